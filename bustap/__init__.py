@@ -1,0 +1,1 @@
+"""Wireshark for RS-485 instrument buses."""

@@ -1,0 +1,3 @@
+from sniffer.cli.main import main
+
+raise SystemExit(main())

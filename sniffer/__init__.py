@@ -1,0 +1,1 @@
+"""Sources, framing, pairing, analysis and outputs. Internal: the public API is `bustap`."""

@@ -1,0 +1,1 @@
+"""The `bustap` command: one module per subcommand."""

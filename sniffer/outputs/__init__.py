@@ -1,0 +1,1 @@
+"""Consumers of frames: text, JSON Lines, tables and capture files."""

@@ -1,0 +1,47 @@
+"""What tests share: outside files and programs, and running the real command."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUSTAP = [sys.executable, "-m", "bustap"]
+
+
+def unavailable(what):
+    """Skip on a user's machine; fail in CI, where everything must be there."""
+    if os.environ.get("CI"):
+        pytest.fail(f"{what} is missing")
+    pytest.skip(f"{what} is missing")
+
+
+def corpus(name):
+    path = Path(os.environ.get("BUSTAP_CORPUS", ROOT.parent / "shared" / "corpus")) / name
+    if not path.exists():
+        unavailable(f"corpus file {name}")
+    return path
+
+
+def program(name):
+    return shutil.which(name) or unavailable(name)
+
+
+def run_bustap(*args, stdin=b"", **options):
+    """Run the command. stdout stays bytes; stderr is text."""
+    done = subprocess.run(
+        [*BUSTAP, *map(str, args)], input=stdin, capture_output=True, timeout=120, **options
+    )
+    done.stderr = done.stderr.decode()
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def decode_records(*args, **options):
+    done = run_bustap("decode", "--format", "jsonl", *args, **options)
+    assert done.returncode == 0, done.stderr
+    return [json.loads(line) for line in done.stdout.splitlines()]
