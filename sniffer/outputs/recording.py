@@ -1,0 +1,59 @@
+"""Open a file for writing without ever destroying something by accident."""
+
+import os
+import stat
+import sys
+from collections.abc import Sequence
+from typing import BinaryIO
+
+from sniffer.errors import BustapError, UsageError
+
+
+def open_output(path: str, overwrite: bool, inputs: Sequence[str]) -> BinaryIO:
+    """Open `path`, or stdout for "-". Closing the result leaves stdout itself open."""
+    try:
+        if path == "-":
+            return _open_stdout(inputs)
+        try:
+            return open(path, "xb")
+        except FileExistsError:
+            _check_existing(path, overwrite, inputs)
+            return open(path, "wb")
+    except OSError as error:
+        raise BustapError(f"cannot write {path}: {error.strerror}") from None
+
+
+def is_input(target: os.stat_result, inputs: Sequence[str]) -> bool:
+    """Whether this file is among the inputs, under any name or as standard input."""
+    for name in inputs:
+        try:
+            if os.path.samestat(target, os.fstat(0) if name == "-" else os.stat(name)):
+                return True
+        except (OSError, ValueError):
+            continue
+    return False
+
+
+def _open_stdout(inputs: Sequence[str]) -> BinaryIO:
+    if sys.stdout.isatty():
+        raise UsageError("standard output is a terminal: redirect it, pipe it, or name a file")
+    sys.stdout.flush()
+    target = os.fstat(sys.stdout.fileno())
+    if stat.S_ISREG(target.st_mode) and is_input(target, inputs):
+        raise BustapError("standard output is also an input: write to another file")
+    return open(sys.stdout.fileno(), "wb", closefd=False)
+
+
+def _check_existing(path: str, overwrite: bool, inputs: Sequence[str]) -> None:
+    target = os.stat(path)
+    if is_input(target, inputs) and not os.path.samestat(target, os.stat(os.devnull)):
+        raise BustapError(f"{path} is also an input: write to another file")
+    if stat.S_ISCHR(target.st_mode) and _is_port(path):
+        raise BustapError(f"{path} is a serial port or a terminal: name a file to write")
+    if (stat.S_ISREG(target.st_mode) or stat.S_ISBLK(target.st_mode)) and not overwrite:
+        raise BustapError(f"{path} exists: choose another name, or add --overwrite")
+
+
+def _is_port(path: str) -> bool:
+    # By name, since merely opening a port raises DTR and RTS.
+    return os.path.realpath(path).startswith(("/dev/tty", "/dev/pts/", "/dev/cu.", "/dev/rfcomm"))

@@ -1,0 +1,1 @@
+"""Ports, gateways and interfaces, each read by a small process of its own."""

@@ -1,0 +1,74 @@
+"""Turn the names on a command line into one source."""
+
+import os
+import re
+import stat
+from collections.abc import Sequence
+from contextlib import ExitStack
+
+from sniffer.errors import UsageError
+from sniffer.sources.base import Source, SourceOptions
+
+_PORT_NAME = re.compile(r"/dev/(tty|cu\.|pts/|serial/|rfcomm).*|(\\\\\.\\)?(?i:COM)\d+")
+_FILE_LIKE_DEVICE = re.compile(r"/dev/(null|zero|u?random|stdin|fd/\d+)|(?i:nul)")
+_SCHEMES = ("tcp", "rfc2217", "listen", "demo")
+
+
+def source_kind(name: str) -> str:
+    """One of file, serial, iface, tcp, rfc2217, listen and demo."""
+    if url := re.match(r"(\w{2,})://", name):
+        if url[1].lower() not in _SCHEMES:
+            known = ", ".join(f"{scheme}://" for scheme in _SCHEMES)
+            raise UsageError(f"{name}: {url[0]} is no kind of source; use one of {known}")
+        return url[1].lower()
+    if name.startswith("iface:"):
+        return "iface"
+    try:
+        mode = os.stat(name).st_mode
+    except (OSError, ValueError):
+        return "serial" if _PORT_NAME.fullmatch(name) else "file"
+    return "serial" if stat.S_ISCHR(mode) and not _FILE_LIKE_DEVICE.fullmatch(name) else "file"
+
+
+def open_sources(names: Sequence[str], options: SourceOptions) -> Source:
+    """Open every source, or none: a failure closes those that were opened before it."""
+    kinds = [source_kind(name) for name in names]
+    if not names:
+        raise UsageError("name a source: a file, a serial port or tcp://host:port")
+    if list(names).count("-") > 1:
+        raise UsageError("standard input (-) can be read only once")
+    if options.duplex and (len(names) != 2 or {"iface", "listen"} & set(kinds)):
+        raise UsageError("--duplex takes two ports, gateways or files: one for each direction")
+    if options.bpf is not None and "iface" not in kinds:
+        raise UsageError("--bpf filters only an iface: source; -Y filters frames")
+    if len(names) == 1:
+        return _open(names[0], kinds[0], options)
+
+    from sniffer.sources.merge import DuplexSource, MergedSource
+
+    with ExitStack() as opened:
+        sources = []
+        for name, kind in zip(names, kinds, strict=True):
+            sources.append(_open(name, kind, options))
+            opened.callback(sources[-1].close)
+        opened.pop_all()
+    return DuplexSource(sources) if options.duplex else MergedSource(sources)
+
+
+def _open(name: str, kind: str, options: SourceOptions) -> Source:
+    # Imported on demand, so that decoding a small file starts quickly.
+    if kind == "file":
+        from sniffer.sources.files.opening import open_file
+
+        return open_file(name, options)
+    if kind == "demo":
+        from sniffer.simulator.source import DemoSource
+
+        return DemoSource()
+    if kind == "iface":
+        from sniffer.sources.live.packets import PacketSource
+
+        return PacketSource(name, kind, options)
+    from sniffer.sources.live.source import LiveSource
+
+    return LiveSource(name, kind, options)
