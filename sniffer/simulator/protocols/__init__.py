@@ -1,0 +1,1 @@
+"""Frame encoders and devices, one module per protocol, written from the specifications."""

@@ -1,0 +1,73 @@
+"""The shared pair of wires: one sender at a time, and what the line does to their bytes."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from sniffer.simulator.scenario import Scenario, Transmission
+from sniffer.simulator.site import Message, Site
+
+GLITCHES = (b"\x00", b"\xfe", b"\xff")
+
+
+class Wire:
+    """Turns messages into transmissions and moves the site's clock to the end of each."""
+
+    def __init__(self, scenario: Scenario, site: Site) -> None:
+        self._site = site
+        self._glitch_rate = scenario.glitch_rate or 0.5 * ("glitch" in site.faults)
+        self._damage_rate = scenario.damage_rate or 0.1 * ("damage" in site.faults)
+        self._sent: list[Transmission] = []
+        self._count = 0
+
+    def send(
+        self, protocol: str, message: Message, start: float, request: Transmission | None = None
+    ) -> Transmission:
+        """Send a request, or a reply to `request`, at `start` or as soon as the line is free."""
+        site = self._site
+        if message.intact and site.random.random() < self._damage_rate:
+            message = self.damaged(message)
+        glitch = site.random.random() < self._glitch_rate
+        before = glitch and site.random.random() < 0.3
+        if before:
+            self._put("glitch", site.random.choice(GLITCHES), start - site.character_time)
+        if "foreign-protocol" in site.faults:
+            sent = self._put("noise", b"\x02" + site.random.randbytes(len(message.data)), start)
+        else:
+            sent = self._sent[-1] = replace(
+                self._put("frame", message.data, start, message.pause),
+                protocol=protocol,
+                role="response" if request else "request",
+                address=message.address,
+                intact=message.intact,
+                reply_to=request.number if request else None,
+            )
+        if not request and "echo" in site.faults:
+            self._put("echo", sent.data, site.now)
+        elif not request and "partial-echo" in site.faults:
+            self._put("echo", sent.data[: len(sent.data) // 2], site.now)
+        if glitch and not before:
+            self._put("glitch", site.random.choice(GLITCHES), site.now)
+        return sent
+
+    def damaged(self, message: Message) -> Message:
+        """Flip a bit or, less often, lose the end."""
+        dice = self._site.random
+        data = bytearray(message.data)
+        if dice.random() < 0.25:
+            del data[dice.randrange(len(data) // 2, len(data) - 1) :]
+        else:
+            # Bit 5 is spared: in Modbus ASCII it would only change a letter's case.
+            data[dice.randrange(len(data))] ^= 1 << dice.choice((0, 1, 2, 3, 4, 6))
+        return replace(message, data=bytes(data), intact=False)
+
+    def drain(self) -> Iterator[Transmission]:
+        sent, self._sent = self._sent, []
+        return iter(sent)
+
+    def _put(self, kind: str, data: bytes, start: float, pause: float = 0.0) -> Transmission:
+        site = self._site
+        start = max(start, site.now)
+        site.now = start + len(data) * site.character_time + pause
+        self._count += 1
+        self._sent.append(Transmission(self._count, kind, data, start, site.now, pause))
+        return self._sent[-1]
