@@ -52,7 +52,7 @@ FAULTS = {
 
 # Per protocol: the fault, the part of an exchange that it sets, and to how many seconds plus
 # character times.
-_TIMING = {
+_TIMING: dict[str, list[tuple[str, str, float, float]]] = {
     "owen": [("owen-late-reply", "reply", 0.120, 0), ("owen-byte-gap", "pause", 0.090, 0)],
     "pulsarm": [
         ("pulsarm-late-reply", "reply", 5.6, 0),

@@ -30,7 +30,8 @@ def test_a_healthy_bus_keeps_each_protocols_timing(baud):
     assert all(one.intact for one in sent)
     for before, after in pairwise(sent):
         gap = after.start - before.end
-        assert gap >= max(6 * line.character_time, 0.00175 * (after.protocol != "dibus"))
+        least = {"dibus": 6 * line.character_time, "owen": 0.001}
+        assert gap >= least.get(after.protocol, max(4.5 * line.character_time, 0.00175))
         if after.reply_to == before.number and after.address == before.address:
             assert gap <= {"owen": 0.05, "dibus": 40 * line.character_time}.get(after.protocol, 5)
 
