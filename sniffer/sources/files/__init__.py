@@ -1,0 +1,1 @@
+"""Files and standard input: captures, logs, pasted hex and raw bytes."""

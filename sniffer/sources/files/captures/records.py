@@ -1,0 +1,163 @@
+"""Our own stored packets back to records, or to the reads that they were cut from."""
+
+import math
+from collections import OrderedDict
+from collections.abc import Iterable, Iterator
+
+import msgspec
+
+from sniffer import stored
+from sniffer.errors import UsageError
+from sniffer.events import BACKWARD, SHARED, Break, Chunk, Event, Link, Record
+from sniffer.line import LineSettings
+from sniffer.sources.base import SourceOptions
+from sniffer.sources.files.reader import Unreadable
+
+MAX_LINKS = 8192
+"""Links that are remembered. One that was idle for longer than all these counts as new."""
+
+_MAX_JOINED = 1 << 16
+_SHIFT_TOLERANCE = 1e-5
+"""More than a conversion to microseconds moves a packet's time."""
+_ROLES = {index.to_bytes(4): role for index, role in enumerate(stored.ROLES)}
+_decode_details = msgspec.msgpack.Decoder(stored.Details).decode
+_unpack_tag = stored.TAG.unpack_from
+
+
+def split_tags(packet: bytes) -> tuple[dict[int, bytes], bytes | None]:
+    """An upper PDU's tags and its payload, which is None if the tags have no end."""
+    tags = {}
+    start, last = 0, len(packet) - 4
+    while start <= last:
+        tag, length = _unpack_tag(packet, start)
+        end = start + 4 + length
+        if tag == stored.END_TAG:
+            return tags, packet[end:]
+        tags[tag] = packet[start + 4 : end]
+        start = end
+    return tags, None
+
+
+def _details(value: bytes) -> stored.Details:
+    # The details end in the reason, a text without NULs, so any zeros after it are padding.
+    return _decode_details(value[stored.HEAD.size :].rstrip(b"\0"))
+
+
+def _is_sound(details: stored.Details, size: int) -> bool:
+    total, counted = (details.time or 0.0) + (details.end_time or 0.0), 0
+    for count, time in details.arrivals:
+        if count < 0:
+            return False
+        counted += count
+        total += time
+    fits = counted == size or not details.arrivals
+    return fits and math.isfinite(total) and SHARED <= details.direction <= BACKWARD
+
+
+def _shift(record: Record, seconds: float) -> None:
+    if record.time is not None:
+        record.time += seconds
+    if record.end_time is not None:
+        record.end_time += seconds
+    record.arrivals = tuple((count, time + seconds) for count, time in record.arrivals)
+
+
+class StoredRecords:
+    def __init__(self, options: SourceOptions) -> None:
+        self._options = options
+        self._links: OrderedDict[tuple[int, stored.StoredLink], Link] = OrderedDict()
+        self._joining: Chunk | None = None
+        self._packets = self._damaged = self._first_damaged = 0
+
+    def read(
+        self, tags: dict[int, bytes], raw: bytes | None, stamp: float | None, cut: int
+    ) -> Iterable[Event]:
+        self._packets += 1
+        value = tags.get(stored.RECORD_TAG, b"")
+        if raw is None or cut > 0 or len(value) < stored.HEAD.size:
+            return self._skip()
+        magic, version, flags, number, _ = stored.HEAD.unpack_from(value)
+        if magic == stored.MAGIC and version > stored.VERSION:
+            raise Unreadable(
+                f"a newer bustap wrote it, in version {version} of the stored format;"
+                f" this one reads up to version {stored.VERSION}, so upgrade it"
+            )
+        try:
+            details = _details(value)
+            link = self._link(number, details.link)
+        except (msgspec.DecodeError, UnicodeError, UsageError):
+            return self._skip()
+        if magic != stored.MAGIC or not _is_sound(details, len(raw)):
+            return self._skip()
+        record = Record(
+            link,
+            raw,
+            details.protocol,
+            bool(flags & stored.INTACT),
+            details.time,
+            details.end_time,
+            details.arrivals,
+            details.direction,
+            _ROLES.get(tags.get(stored.DIRECTION_TAG, b"")),
+            bool(flags & stored.ECHO),
+            details.reason,
+        )
+        if stamp and details.time is not None and abs(stamp - details.time) > _SHIFT_TOLERANCE:
+            # Another tool has moved the packet in time, as editcap -t does.
+            _shift(record, stamp - stored.timestamp(details.time)[0] - max(details.time, 0) % 1)
+        events = self._reads(record) if self._options.reframe else (record,)
+        if len(self._links) > MAX_LINKS:
+            forgotten = self._links.popitem(last=False)[1]
+            return [*self.flush(), Break(forgotten, record.time, final=True), *events]
+        return events
+
+    def flush(self) -> list[Event]:
+        chunk, self._joining = self._joining, None
+        return [chunk] if chunk else []
+
+    def check_complete(self) -> None:
+        if self._damaged:
+            raise Unreadable(
+                f"{self._damaged} of its stored records are damaged and were left out;"
+                f" the first is number {self._first_damaged}"
+            )
+
+    def _skip(self) -> Iterable[Event]:
+        self._damaged += 1
+        self._first_damaged = self._first_damaged or self._packets
+        return ()
+
+    def _link(self, number: int, described: stored.StoredLink) -> Link:
+        key = number, described
+        if link := self._links.get(key):
+            self._links.move_to_end(key)
+            return link
+        line = None
+        if described.line:
+            line = LineSettings(*described.line)
+            LineSettings.parse(line.baud, line.framing)  # raises for what no port can have
+        if self._options.reframe:
+            line = self._options.line or line
+        link = self._links[key] = Link(described.name, line, described.network)
+        return link
+
+    def _reads(self, record: Record) -> Iterator[Event]:
+        """A read that held several records was stored in pieces, which share its time."""
+        if not record.raw:
+            yield from self.flush()
+            yield Break(record.link, record.time, record.reason)
+            return
+        start = 0
+        for count, time in record.arrivals or ((len(record.raw), record.end_time),):
+            data, start = record.raw[start : start + count], start + count
+            last = self._joining
+            same = last and (last.link, last.time, last.direction) == (
+                record.link,
+                time,
+                record.direction,
+            )
+            if last and same and len(last.data) < _MAX_JOINED:
+                last.data += data
+            else:
+                yield from self.flush()
+                self._joining = Chunk(record.link, data, time, record.direction)

@@ -1,0 +1,1 @@
+"""Captured network packets to the byte streams of their TCP connections and UDP flows."""

@@ -1,0 +1,83 @@
+"""Telling a bus's traffic from unrelated traffic by its content."""
+
+from collections.abc import Callable
+
+from sniffer.events import Break, Chunk, Event
+
+MAX_HELD_BYTES = 8192
+MAX_HELD_EVENTS = 512
+"""How much of a stream is held back while waiting for its first intact frame."""
+CONFIRM_WITHIN = 1 << 17
+"""Bytes in which a second frame must follow, since one can be chance."""
+
+_OVERLAP = 600
+"""Earlier bytes that are searched with each read: more than a usual frame."""
+_FIRST_PAUSE = 64
+
+
+class Probation:
+    """Holds a stream's events back until an intact frame shows, then lets them all through.
+
+    A stream that shows none is passed over, and tried again after ever longer pauses.
+    """
+
+    def __init__(self, recognises: Callable[[bytes], bool] | None) -> None:
+        self.accepted = recognises is None
+        self.passed_over = 0
+        """Bytes."""
+        self._recognises = recognises
+        self._held: list[Chunk | Break] = []
+        self._unproven = 0
+        self._tails: dict[int, bytes] = {}
+        self._pause = _FIRST_PAUSE
+        self._to_skip = 0
+
+    def admit(self, event: Chunk | Break) -> list[Event]:
+        if self._recognises is None:
+            return [event]
+        if self._to_skip:
+            self._to_skip -= 1
+            self.passed_over += len(event.data) if isinstance(event, Chunk) else 0
+            return []
+        found = isinstance(event, Chunk) and self._search(event, self._recognises)
+        if self.accepted:
+            if found:
+                self._recognises = None
+            elif self._unproven > CONFIRM_WITHIN:
+                self._reject()
+                return [event, Break(event.link, event.time, "passed over: no more frames")]
+            return [event]
+        self._held.append(event)
+        if found:
+            released: list[Event] = [*self._held]
+            self.accepted, self._held, self._tails, self._unproven = True, [], {}, 0
+            return released
+        if self._unproven > MAX_HELD_BYTES or len(self._held) > MAX_HELD_EVENTS:
+            self._reject()
+        return []
+
+    def admit_earlier(self, chunk: Chunk) -> list[Event]:
+        """Take bytes that belong before all others of their direction."""
+        if self.accepted:
+            return [Break(chunk.link, chunk.time), chunk, Break(chunk.link, chunk.time)]
+        held, self._held, self._tails, self._unproven = self._held, [], {}, 0
+        if held:
+            chunk.time = held[0].time
+        return [event for waiting in (chunk, *held) for event in self.admit(waiting)]
+
+    def discard(self) -> None:
+        """Count what is still held as passed over."""
+        self.passed_over += sum(len(held.data) for held in self._held if isinstance(held, Chunk))
+        self._held, self._tails, self._unproven = [], {}, 0
+
+    def _search(self, chunk: Chunk, recognises: Callable[[bytes], bool]) -> bool:
+        self._unproven += len(chunk.data)
+        window = self._tails.get(chunk.direction, b"") + chunk.data
+        self._tails[chunk.direction] = window[-_OVERLAP:]
+        return recognises(window)
+
+    def _reject(self) -> None:
+        self.discard()
+        self.accepted = False
+        self._to_skip = self._pause
+        self._pause *= 4
