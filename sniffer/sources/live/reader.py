@@ -1,0 +1,99 @@
+"""The process that reads and timestamps one live source.
+
+In a thread, each timestamp would wait for the decoder to let go of the interpreter lock: for
+milliseconds as a rule, and for a whole garbage collection at times.
+"""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+from functools import partial
+
+from sniffer.errors import BustapError
+from sniffer.sources.live.clock import elapsed
+from sniffer.sources.live.connection import Connection, Follower, Notify
+from sniffer.sources.live.messages import Kind, Message, Order
+from sniffer.sources.live.outbox import Outbox
+
+TICK_INTERVAL = 0.1
+STOP_GRACE = 1.0
+"""How long a stop waits for the reading thread, which may be stuck in a name lookup."""
+_BATCH = 512
+
+
+def main() -> None:
+    # A service manager signals every process at once. The parent decides, so nothing is lost.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    try:
+        order: Order = pickle.load(sys.stdin.buffer)
+        _serve(order)
+    except (EOFError, OSError):
+        pass  # The parent is gone.
+    os._exit(0)  # A normal exit would wait for the thread that holds stdin.
+
+
+def _serve(order: Order) -> None:
+    outbox = Outbox(order.clock_offset)
+    stop = threading.Event()
+    reading = threading.Thread(target=_read, args=(order, outbox, stop), daemon=True)
+    reading.start()
+    threading.Thread(target=_await_stop, args=(stop,), daemon=True).start()
+    deadline = float("inf")
+    while reading.is_alive() and elapsed() < deadline:
+        if stop.is_set():
+            deadline = min(deadline, elapsed() + STOP_GRACE)
+        _send(outbox.take())
+        reading.join(TICK_INTERVAL)
+    outbox.say(Kind.END, "")
+    _send(outbox.take())
+
+
+def _send(messages: list[Message]) -> None:
+    # In pieces, because pickling keeps the reading thread waiting.
+    for start in range(0, len(messages), _BATCH):
+        sys.stdout.buffer.write(pickle.dumps(messages[start : start + _BATCH]))
+    sys.stdout.buffer.flush()
+
+
+def _await_stop(stop: threading.Event) -> None:
+    """The pipe closes when the parent asks for a stop, and also when it is killed."""
+    sys.stdin.buffer.read()
+    stop.set()
+
+
+def _read(order: Order, outbox: Outbox, stop: threading.Event) -> None:
+    try:
+        if order.kind == "listen":
+            from sniffer.sources.live.listener import Listener
+
+            Listener(order, outbox, stop).run()
+        else:
+            connection = _connection(order, partial(outbox.say, Kind.NOTICE))
+            Follower(connection, order, outbox, stop).run()
+    except BustapError as error:
+        outbox.say(Kind.END, str(error))
+    except Exception as error:
+        outbox.say(Kind.END, f"{order.name}: reading failed: {error!r}")
+
+
+def _connection(order: Order, notify: Notify) -> Connection:
+    if order.kind == "serial":
+        from sniffer.sources.live.serial_port import SerialPort
+
+        return SerialPort(order.name, order.line, notify)
+    if order.kind == "iface":
+        from sniffer.sources.live.interface import Interface
+
+        return Interface(order.name, order.bpf)
+    from sniffer.sources.live.gateway import RawGateway, Rfc2217Gateway
+
+    if order.kind == "rfc2217":
+        return Rfc2217Gateway(order.name, order.line, notify)
+    return RawGateway(order.name, notify)
+
+
+if __name__ == "__main__":
+    main()
