@@ -17,7 +17,7 @@ from sniffer.errors import BustapError
 from sniffer.events import Break, Chunk, Tick
 from sniffer.sources.base import SourceOptions
 from sniffer.sources.opening import open_sources
-from tests.support import BUSTAP
+from tests.support import BUSTAP, unavailable
 
 REQUEST = bytes.fromhex("01 03 00 00 00 02 c4 0b")
 REPLY = bytes.fromhex("01 03 04 00 06 00 05 da 31")
@@ -216,3 +216,10 @@ def ser2net(executable, folder, device, accepter):
 def is_listening(port):
     """Found out without connecting, which would take a one-client server's only place."""
     return f"0100007F:{port:04X} 00000000:0000 0A" in Path("/proc/net/tcp").read_text()
+
+
+def require_capture_rights():
+    try:
+        socket.socket(socket.AF_PACKET, socket.SOCK_RAW).close()
+    except (AttributeError, PermissionError):
+        unavailable("the right to capture on an interface")

@@ -31,19 +31,14 @@ _NOT_THERE = "no such port; plug the adapter in, or see `bustap ports`"
 
 
 class SerialPort(Connection):
-    """With `check_errors`, a character with a parity or framing error reads as 00 (POSIX only)."""
-
-    def __init__(
-        self, name: str, line: LineSettings | None, notify: Notify, check_errors: bool = False
-    ) -> None:
+    def __init__(self, name: str, line: LineSettings | None, notify: Notify) -> None:
         self._name = name
         self._line = line or LineSettings()
         self._notify = notify
-        self._check_errors = check_errors
         self._port = serial.Serial(exclusive=True)
         # Raised, they key the transmitter of some adapters.
         self._port.dtr = self._port.rts = False
-        self.is_pty = False
+        self._is_pty = False
         self._adapter: Port | None = None
         self._neighbours: list[Port] = []
         self._pty_birth: int | None = None
@@ -51,30 +46,31 @@ class SerialPort(Connection):
 
     def open(self) -> str:
         device = self._port.port = self._locate()
-        self.is_pty = _PSEUDO_TERMINAL.fullmatch(os.path.realpath(device)) is not None
+        self._is_pty = _PSEUDO_TERMINAL.fullmatch(os.path.realpath(device)) is not None
         try:
             self._apply(self._line)
             self._port.open()
-            self._tune()
+            self._tune(check_errors=False)
             self._remember(device)
         except _REFUSALS as error:
             self.close()
             raise BustapError(f"{device}: {_explain(error, device, self._line)}") from None
-        if not self.is_pty and (users := other_users(device)):
+        if not self._is_pty and (users := other_users(device)):
             self._notify(
                 f"{device} is also open in {', '.join(users)}: each byte reaches only one of the "
                 "programs, so tap the bus with an adapter of its own"
             )
         return f"listening to {device} at {self._line}"
 
-    def configure(self, line: LineSettings) -> bool:
+    def configure(self, line: LineSettings, check_errors: bool) -> bool:
         """Change the settings and discard what is waiting; False if the port refuses them.
 
-        Opening the port anew would pulse DTR and RTS.
+        With `check_errors`, a character with a parity or framing error reads as 00 (not on
+        Windows). Opening the port anew instead would pulse DTR and RTS.
         """
         try:
             self._apply(line)
-            self._tune()
+            self._tune(check_errors)
             self._port.reset_input_buffer()
         except _REFUSALS:
             return False
@@ -134,7 +130,7 @@ class SerialPort(Connection):
 
     def _remember(self, device: str) -> None:
         self._overruns = self._count_overruns()
-        self._pty_birth = self._birth() if self.is_pty else None
+        self._pty_birth = self._birth() if self._is_pty else None
         if self._adapter:
             return
         ports = list_ports()
@@ -144,25 +140,23 @@ class SerialPort(Connection):
         self._neighbours = [port for port in ports if port != self._adapter]
 
     def _apply(self, line: LineSettings) -> None:
-        if self.is_pty:
+        if self._is_pty:
             line = line._replace(data_bits=8, parity="N")  # A pty refuses anything else.
-        self._port.apply_settings(
-            {
-                "baudrate": line.baud,
-                "bytesize": line.data_bits,
-                "parity": line.parity,
-                "stopbits": line.stop_bits,
-            }
-        )
+        # On an open port each assignment applies all four, so only the last one's failure counts.
+        framing = {"bytesize": line.data_bits, "parity": line.parity, "stopbits": line.stop_bits}
+        for setting, value in framing.items():
+            with suppress(*_REFUSALS):
+                setattr(self._port, setting, value)
+        self._port.baudrate = line.baud
 
-    def _tune(self) -> None:
+    def _tune(self, check_errors: bool) -> None:
         if sys.platform == "win32":
             self._port.set_buffer_size(rx_size=READ_SIZE)
         else:
             attributes = termios.tcgetattr(self._port.fileno())
             # Left on by another program, these would discard input at a break or a bad character.
             flags = attributes[0] & ~(termios.BRKINT | termios.IGNPAR | termios.INPCK)
-            flags |= termios.INPCK if self._check_errors else 0
+            flags |= termios.INPCK if check_errors else 0
             if flags != attributes[0]:
                 termios.tcsetattr(self._port.fileno(), termios.TCSANOW, [flags, *attributes[1:]])
         if sys.platform == "linux":

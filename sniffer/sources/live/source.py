@@ -84,6 +84,9 @@ class LiveSource(Source):
     def _data(self, time: float, channel: int, data: bytes) -> Iterator[Event]:
         yield Chunk(self._peers.get(channel, self._link), data, time)
 
+    def _tick(self, time: float) -> Iterator[Event]:
+        yield Tick(time)
+
     def _end(self, time: float) -> Iterator[Event]:
         for link in (*self._peers.values(), self._link):
             yield Break(link, time, final=True)
@@ -92,7 +95,7 @@ class LiveSource(Source):
         link = self._peers.get(channel, self._link)
         match kind:
             case Kind.TICK:
-                yield Tick(time)
+                yield from self._tick(time)
             case Kind.READY:
                 self.state = self._connected
                 self._notify(value)
