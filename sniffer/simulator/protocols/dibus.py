@@ -152,7 +152,7 @@ class Display(_Slave):
 
     def _call_for_new_devices(self, number: int) -> Exchange:
         late = "dibus-registration-slot" in self.site.faults
-        slots = {DISPLAY: 270 if late else registration_slot(DISPLAY, number)}
+        slots = {DISPLAY: 300 if late else registration_slot(DISPLAY, number)}
         request = packet(UNREGISTERED, MASTER, REGISTER, data=bytes([number]))
         return self.broadcast(request, UNREGISTERED, slots, window=256)
 

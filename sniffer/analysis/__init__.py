@@ -1,0 +1,31 @@
+"""From frames to answers: devices, readings and a diagnosis of the bus. Incremental, no I/O."""
+
+from sniffer.analysis.analysis import Analysis
+from sniffer.analysis.results import (
+    Bus,
+    Device,
+    DeviceId,
+    Diagnosis,
+    Dump,
+    Enumeration,
+    History,
+    Reading,
+    ReplyTimes,
+    Timestamps,
+    Write,
+)
+
+__all__ = [
+    "Analysis",
+    "Bus",
+    "Device",
+    "DeviceId",
+    "Diagnosis",
+    "Dump",
+    "Enumeration",
+    "History",
+    "Reading",
+    "ReplyTimes",
+    "Timestamps",
+    "Write",
+]

@@ -1,0 +1,287 @@
+"""Feed it frames in order; ask it at any time."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from dissectors.language.names import Problem
+from sniffer.analysis import problems, traits
+from sniffer.analysis.conversation import Conversation, Request
+from sniffer.analysis.devices import DeviceState, judge_damage, judge_silence
+from sniffer.analysis.ledger import Ledger, rank
+from sniffer.analysis.readings import MAX_WRITES, Readings, Writes, Writing
+from sniffer.analysis.results import (
+    Bus,
+    Device,
+    DeviceId,
+    Diagnosis,
+    Dump,
+    Enumeration,
+    History,
+    Reading,
+    Write,
+)
+from sniffer.analysis.series import Spread, Trace
+from sniffer.analysis.timing import LONGEST_GLITCH, RULES, UNTIMED, Entry, Timing
+from sniffer.analysis.wire import WireFigures
+from sniffer.events import Link
+
+if TYPE_CHECKING:
+    from sniffer.frame import Frame
+
+MAX_DEVICES = 4096
+MAX_LINKS = 256
+"""Followed at once; the one heard least recently is wound up to make room."""
+
+
+class _LinkState:
+    def __init__(self, link: Link, ledger: Ledger) -> None:
+        self.link = link
+        self.stream = _stream_name(link)
+        self.conversation = Conversation(ledger)
+        self.timing = Timing(link, ledger)
+        self.wire = WireFigures()
+        self.last_number = 0
+        self.stump: Frame | None = None
+        """A broken record, held back in case it is only the capture that ends there."""
+
+
+class Analysis:
+    """Not thread-safe: hold one lock around `add` and the snapshots, which are then safe to keep.
+
+    `declared` are the findings that frames can carry, for their causes and advice.
+    """
+
+    def __init__(self, declared: Iterable[Problem] = ()) -> None:
+        self._problems = {problem.code: problem for problem in (*declared, *problems.PROBLEMS)}
+        self._ledger = Ledger()
+        self._links: dict[Link, _LinkState] = {}
+        self._devices: dict[tuple[str, str, str], DeviceState] = {}
+        self._readings = Readings(self._ledger)
+        self._writes = Writes()
+        self._reply_times, self._reply_trace = Spread(), Trace()
+        self._protocols: Counter[str] = Counter()
+        self._whole = WireFigures()
+        self._frames = self._damaged = self._noise_bytes = 0
+        self._finished = False
+        self._diagnoses: list[Diagnosis] | None = None
+
+    def add(self, frame: "Frame") -> None:
+        record = frame.record
+        link = self._links.get(record.link) or self._open(record.link)
+        self._diagnoses = None
+        self._frames += 1
+        self._whole.add(record, frame.number)
+        link.wire.add(record, frame.number)
+        is_first, link.last_number = not link.last_number, frame.number
+        if link.stump is not None:
+            stump, link.stump = link.stump, None
+            self._add_broken(stump, link)
+        if record.echo or record.reason:
+            self._add_aside(frame, link)
+        elif record.intact and frame.protocol:
+            self._add_intact(frame, frame.protocol, link)
+        else:
+            link.timing.add(Entry(record, frame.number))
+            if frame.protocol is None:
+                self._noise_bytes += len(record.raw)
+            if frame.status not in ("truncated", "unknown") or _is_glitch(frame):
+                self._add_broken(frame, link)
+            elif is_first:
+                self._ledger.report(problems.CAPTURE_EDGE, frames=(frame.number,))
+            else:
+                link.stump = frame
+
+    def finish(self) -> None:
+        """Say that no more frames will come, which settles the last request of each link."""
+        self._finished, self._diagnoses = True, None
+        for link in self._links.values():
+            self._break_off(link)
+
+    def devices(self) -> list[Device]:
+        """By stream, protocol and address."""
+        worst: dict[DeviceId, str] = {}
+        for diagnosis in reversed(self.findings()):
+            worst.update(dict.fromkeys(diagnosis.devices, diagnosis.severity))
+        return [device.snapshot(worst.get(device.id)) for device in self._ordered()]
+
+    def readings(self) -> list[Reading]:
+        return [one for device in self._ordered() for one in self._readings.snapshot(device.id)]
+
+    def history(self, device: DeviceId, name: str) -> History:
+        """Of one reading."""
+        return self._readings.history(device, name)
+
+    def reply_history(self, device: DeviceId | None = None) -> History:
+        """Reply times of one device, or of all."""
+        if device is None:
+            return self._reply_trace.points()
+        state = self._devices.get((device.stream, device.protocol, device.address))
+        return state.reply_trace.points() if state else ()
+
+    def writes(self) -> list[Write]:
+        return self._writes.snapshot()
+
+    def dumps(self) -> list[Dump]:
+        return []
+
+    def enumerations(self) -> list[Enumeration]:
+        return []
+
+    def bus(self) -> Bus:
+        clocks = [(link, clock) for link in self._links.values() if (clock := link.timing.clock())]
+        loads = (
+            link.wire.load(link.link.line.character_time if link.link.line else clock.longest)
+            for link, clock in clocks
+            if clock.speed_known
+        )
+        start, end = self._whole.start, self._whole.end
+        return Bus(
+            frames=self._frames,
+            bytes=self._whole.bytes,
+            start=start,
+            duration=None if start is None or end is None else end - start,
+            load=max((load for load in loads if load is not None), default=None),
+            protocols=dict(self._protocols.most_common()),
+            damaged=self._damaged,
+            noise_bytes=self._noise_bytes,
+            reply_time=self._reply_times.summary(),
+            timestamps=max(
+                (clock.timestamps for _, clock in clocks),
+                key=lambda timestamps: timestamps.resolution or 0.0,
+                default=UNTIMED,
+            ),
+        )
+
+    def findings(self) -> list[Diagnosis]:
+        """One for each code, the worst first."""
+        if self._diagnoses is None:
+            ledger = self._ledger.copy()
+            for link in self._links.values():
+                link.timing.judge(ledger)
+                link.wire.judge(ledger)
+            judge_silence(self._devices.values(), ledger)
+            judge_damage(self._devices.values(), ledger)
+            if self._writes.dropped:
+                detail = f"all but the last {MAX_WRITES} writes"
+                ledger.report(problems.LIMIT, detail, count=self._writes.dropped)
+            if self._finished and not self._whole.bytes:
+                ledger.report(problems.SILENT)
+            self._diagnoses = ledger.diagnoses(self._problems)
+        return list(self._diagnoses)
+
+    def _add_intact(self, frame: "Frame", protocol: str, link: _LinkState) -> None:
+        self._protocols[protocol] += 1
+        device = self._device(frame, protocol, link)
+        self._count_findings(frame, device)
+        if device is None or frame.role is None:
+            link.timing.add(Entry(frame.record, frame.number))
+            return
+        device.last_frame, device.assignment = frame.number, frame.profile
+        rules, request = RULES.get(protocol), None
+        if frame.role == "request":
+            self._add_request(frame, device, link)
+        else:
+            request = link.conversation.reply(frame, device)
+            self._add_reply(frame, device, request)
+        asked = request.record if request else None
+        is_request = frame.role == "request"
+        link.timing.add(Entry(frame.record, frame.number, device.id, rules, is_request, asked))
+
+    def _add_request(self, frame: "Frame", device: DeviceState, link: _LinkState) -> None:
+        device.broadcast = traits.is_broadcast(frame)
+        writing = None
+        if values := frame.values:
+            outcome = "broadcast" if device.broadcast else "unanswered"
+            writing = Writing(device.id, frame.number, frame.time, values, outcome)
+            self._writes.add(writing)
+        link.conversation.request(frame, device, writing)
+
+    def _add_reply(self, frame: "Frame", device: DeviceState, request: Request | None) -> None:
+        refused = bool(frame.findings) and traits.is_error_reply(frame)
+        device.error_replies += refused
+        if request is not None and request.awaited and frame.latency is not None:
+            when, latency = frame.time or 0.0, max(frame.latency, 0.0)
+            device.reply_times.add(latency)
+            device.reply_trace.add(when, latency)
+            self._reply_times.add(latency)
+            self._reply_trace.add(when, latency)
+        values = frame.values
+        if request is not None and (writing := request.writing):
+            doubtful = any(rank(finding.severity) > 0 for finding in frame.findings)
+            writing.outcome = "refused" if refused else "doubtful" if doubtful else "acknowledged"
+            written = {value.name for value in writing.values}
+            values = [value for value in values if value.name not in written]
+        if values and not refused:
+            self._readings.add(device.id, values, frame)
+
+    def _add_broken(self, frame: "Frame", link: _LinkState) -> None:
+        device = None
+        if not _is_glitch(frame):
+            self._damaged += frame.protocol is not None
+            # A damaged frame's address may be the damaged part, so it creates no device.
+            key = link.stream, frame.protocol or "", frame.address or ""
+            device = link.conversation.damage(frame) or self._devices.get(key)
+        if device is not None:
+            device.damaged += 1
+        self._count_findings(frame, device)
+
+    def _add_aside(self, frame: "Frame", link: _LinkState) -> None:
+        self._count_findings(frame, None)
+        link.timing.add(Entry(frame.record, frame.number))
+        if frame.record.reason:
+            link.conversation.break_off()
+        elif link.conversation.latest is not None:
+            link.conversation.latest.record = frame.record
+
+    def _count_findings(self, frame: "Frame", device: DeviceState | None) -> None:
+        for finding in frame.findings:
+            whose = device.id if device else None
+            self._ledger.note(finding.code, finding.severity, finding.text, (frame.number,), whose)
+
+    def _device(self, frame: "Frame", protocol: str, link: _LinkState) -> DeviceState | None:
+        key = link.stream, protocol, frame.address or ""
+        device = self._devices.get(key)
+        if device is None and frame.address is not None:
+            if len(self._devices) < MAX_DEVICES:
+                device = self._devices[key] = DeviceState(DeviceId(*key), frame.number)
+            else:
+                detail = f"devices after the first {MAX_DEVICES}"
+                self._ledger.report(problems.LIMIT, detail, (frame.number,))
+        return device
+
+    def _ordered(self) -> list[DeviceState]:
+        def natural(key: tuple[str, str, str]) -> tuple[str, str, list[str]]:
+            return key[0], key[1], [part.zfill(8) for part in key[2].split(".")]
+
+        return [self._devices[key] for key in sorted(self._devices, key=natural)]
+
+    def _open(self, link: Link) -> _LinkState:
+        if len(self._links) >= MAX_LINKS:
+            oldest = min(self._links.values(), key=lambda state: state.last_number)
+            self._break_off(oldest)
+            oldest.timing.judge(self._ledger)
+            oldest.wire.judge(self._ledger)
+            del self._links[oldest.link]
+        state = self._links[link] = _LinkState(link, self._ledger)
+        return state
+
+    def _break_off(self, link: _LinkState) -> None:
+        if link.stump is not None:
+            self._ledger.report(problems.CAPTURE_EDGE, frames=(link.stump.number,))
+            link.stump = None
+        link.conversation.break_off()
+
+
+def _is_glitch(frame: "Frame") -> bool:
+    return frame.protocol is None and len(frame.record.raw) <= LONGEST_GLITCH
+
+
+def _stream_name(link: Link) -> str:
+    """Without the client's port, so that a device stays the same when its master reconnects."""
+    ports = re.findall(r":(\d{1,5})\b(?![:.\]])", link.name) if link.network else []
+    client = max(ports, key=int, default="0")
+    if len(ports) > 1 or int(client) >= 32768:
+        return re.sub(rf":{client}\b(?![:.\]])", "", link.name, count=1)
+    return link.name

@@ -1,0 +1,139 @@
+"""How far the read times of a run of records can be trusted, judged from those times alone."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
+from typing import NamedTuple
+
+from sniffer.analysis.results import Timestamps
+from sniffer.events import Link, Record
+
+USB_TIMER = 0.016
+"""Assumed until there are enough reads to know better."""
+NETWORK_DELAY = 1.0
+ENOUGH_READS = 12
+_FRAME_TIME_ERROR = 0.001
+_COMMON_TICKS = (USB_TIMER, 1 / 64, 0.01)
+_JITTER = 1.25
+
+
+class Clock(NamedTuple):
+    error: float
+    """The most by which the time between two reads may be off."""
+    shortest: float
+    longest: float
+    """Bounds on the character time; `shortest` is 0 where the reads do not follow the wire."""
+    speed_known: bool
+    bytewise: bool
+    timestamps: Timestamps
+
+
+class _Reads:
+    """The steps from each read to the next, sorted by what they give away."""
+
+    def __init__(self, records: Sequence[Record]) -> None:
+        self.times: list[float] = []
+        self.sizes: list[int] = []
+        self.inner: list[float] = []
+        """Steps to a read that goes on with a frame."""
+        self.glued: list[float] = []
+        """Steps to a read that holds parts of two frames."""
+        times, sizes = self.times, self.sizes
+        last_frame_end = None
+        for record in records:
+            is_frame = record.intact and not record.echo
+            for index, (size, time) in enumerate(record.arrivals):
+                if times and time == times[-1]:
+                    sizes[-1] += size
+                    if is_frame and not index and time == last_frame_end and len(times) > 1:
+                        self.glued.append(time - times[-2])
+                    continue
+                if is_frame and index:
+                    self.inner.append(time - times[-1])
+                times.append(time)
+                sizes.append(size)
+            if is_frame and times:
+                last_frame_end = times[-1]
+        self.steps = [after - before for before, after in pairwise(times)]
+
+    def shortfall(self, character_time: float) -> float:
+        """By how much a read came sooner than the wire could have carried it."""
+        pairs = zip(self.sizes[1:], self.steps, strict=True)
+        return max([0.0, *(size * character_time - step for size, step in pairs)])
+
+
+def assess(records: Sequence[Record], link: Link) -> Clock:
+    reads = _Reads(records)
+    known = link.line.character_time if link.line else 0.0
+    if link.network:
+        text = "times of network packets, which say little about the wire"
+        return Clock(NETWORK_DELAY, 0.0, known, False, False, Timestamps(NETWORK_DELAY, text))
+    if len(reads.inner) >= ENOUGH_READS and reads.sizes.count(1) >= 0.9 * len(reads.sizes):
+        return _bytewise(reads, known)
+    return _batched(reads, known)
+
+
+def _bytewise(reads: _Reads, known: float) -> Clock:
+    step = median(reads.inner)
+    deviations = sorted(abs(inner - step) for inner in reads.inner)
+    jitter = deviations[len(deviations) * 9 // 10]
+    if known and step > 0.9 * known:
+        shortest = longest = known
+    elif jitter < 0.1 * step:
+        # Senders may leave a little silence after each byte.
+        shortest, longest = 0.85 * step, 1.02 * step
+    else:
+        return _batched(reads, known)
+    rounding = 0.001 if _on_grid(reads.steps, 0.001, 2e-6) else 0.0
+    error = _JITTER * max(jitter, reads.shortfall(shortest), rounding, 1e-5)
+    text = f"a time for each byte, good to {duration(error)}"
+    return Clock(error, shortest, longest, True, True, Timestamps(error, text))
+
+
+def _batched(reads: _Reads, known: float) -> Clock:
+    shortfall = reads.shortfall(known)
+    paced = shortfall < known / 2
+    if len(reads.steps) < ENOUGH_READS:
+        error, how = max([USB_TIMER, *reads.inner, *reads.glued]), "too few reads to tell, taken as"
+    elif tick := _timer_period(reads.steps):
+        error, how = tick, "reads come on a timer, every"
+    elif reads.glued or reads.inner:
+        error = max(median(steps) for steps in (reads.glued, reads.inner, [USB_TIMER]) if steps)
+        how = "reads split or join frames, and are good to about"
+    elif known and not paced:
+        error, how = USB_TIMER, "reads come faster than the baud rate allows, taken as"
+    else:
+        error, how = _FRAME_TIME_ERROR, "a time for each frame, taken as good to"
+    longest = known or _slowest_character(reads)
+    timestamps = Timestamps(error, f"{how} {duration(error)}")
+    error = _JITTER * max(error, shortfall)
+    return Clock(error, known if paced else 0.0, longest, bool(known), False, timestamps)
+
+
+def _slowest_character(reads: _Reads) -> float:
+    """No read can bring its bytes faster than the wire; the quickest tenth may be jitter."""
+    if len(reads.steps) < ENOUGH_READS:
+        return 11 / 1200
+    rates = sorted(step / size for size, step in zip(reads.sizes[1:], reads.steps, strict=True))
+    return max(rates[len(rates) // 10], 0.0)
+
+
+def _timer_period(steps: list[float]) -> float | None:
+    shortest = sorted(steps)[len(steps) // 10]
+    # Evenly spaced reads are on their own grid, whether or not a timer made them.
+    for period in (shortest, *_COMMON_TICKS):
+        if period > 0.0015 and _on_grid(steps, period, min(0.06 * period, 0.002)):
+            return period
+    return None
+
+
+def _on_grid(steps: list[float], period: float, tolerance: float) -> bool:
+    hits = sum((step + tolerance) % period <= 2 * tolerance for step in steps)
+    return hits >= 0.85 * len(steps)
+
+
+def duration(seconds: float) -> str:
+    """For people, in ms or s."""
+    if seconds >= 0.9995:
+        return f"{seconds:.3g} s" if seconds < 100 else f"{seconds:.0f} s"
+    return f"{seconds * 1000:.3g} ms" if seconds >= 0.001 else f"{seconds * 1000:.2f} ms"

@@ -1,0 +1,169 @@
+"""Who asked and who answered on one link, and what the order of that gives away."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from sniffer.analysis import problems, traits
+from sniffer.analysis.clock import duration
+from sniffer.analysis.devices import DeviceState
+from sniffer.analysis.ledger import Ledger
+from sniffer.analysis.readings import Writing
+from sniffer.analysis.series import Spread
+from sniffer.events import Record
+
+if TYPE_CHECKING:
+    from sniffer.frame import Frame
+
+MAX_OVERTAKEN = 256
+"""Unanswered requests per link that a late reply can still be credited to."""
+
+
+@dataclass(slots=True)
+class Request:
+    number: int
+    device: DeviceState
+    record: Record
+    """Replaced by its echo, since a reply cannot begin before that ends."""
+    question: bytes
+    awaited: bool
+    """Exactly one device has to answer."""
+    writing: Writing | None
+    is_retry: bool = False
+    may_be_reply: bool = False
+    """It looks like the reply just before it. If nothing answers it, that is what it was."""
+    replies: int = 0
+    damaged_reply: bool = False
+    waited: float | None = None
+    """Seconds until the next request, if that came first."""
+
+
+class Conversation:
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self.latest: Request | None = None
+        self._overtaken: dict[int, Request] = {}
+        self._last_reply: tuple[int, Record, Request] | None = None
+        """The previous frame, if it was the intact reply to an awaited request."""
+        self._waits = Spread()
+        """Reply times that the master is known to sit out."""
+
+    def request(self, frame: "Frame", device: DeviceState, writing: Writing | None) -> None:
+        record, previous = frame.record, self.latest
+        question = traits.question(device.id.protocol, record.raw)
+        awaited = not device.broadcast and traits.expects_reply(frame)
+        request = self.latest = Request(frame.number, device, record, question, awaited, writing)
+        device.requests += 1
+        if previous is not None and (previous.damaged_reply or not previous.replies):
+            if previous.awaited and previous.device is device and previous.question == question:
+                request.is_retry = True
+                device.retries += 1
+            if record.time is not None and previous.record.end_time is not None:
+                previous.waited = record.time - previous.record.end_time
+            self._give_up(previous)
+        if self._last_reply is not None:
+            _, reply, answered = self._last_reply
+            request.may_be_reply = (
+                answered.device is device
+                and answered.question != question
+                and traits.alike(device.id.protocol, record.raw, reply.raw)
+            )
+            self._last_reply = None
+        if record.time is not None and not request.is_retry:
+            device.asked(question, record.time)
+
+    def reply(self, frame: "Frame", device: DeviceState) -> Request | None:
+        """Credit an intact reply, and return the request that it answers."""
+        device.responses += 1
+        device.silent_streak = 0
+        device.last_heard = frame.time
+        before, self._last_reply = self._last_reply, None
+        request = self.latest
+        if request is not None and request.number == frame.reply_to and not request.replies:
+            if request.awaited and frame.latency is not None:
+                self._waits.add(frame.latency)
+        elif (request := self._overtaken.pop(frame.reply_to or 0, None)) is not None:
+            request.device.answered_after_all(request.number)
+            if frame.protocol != "modbus-tcp":
+                self._note_overlap(frame, request)
+        elif self.latest is not None and self.latest.number == frame.reply_to:
+            request = self.latest
+        if before and before[2].device is device and request in (None, before[2]):
+            self._note_second_reply(frame, before[0], before[2])
+        elif request is not None and request.awaited:
+            self._last_reply = frame.number, frame.record, request
+        if request is not None:
+            request.replies += 1
+        return request
+
+    def damage(self, frame: "Frame") -> DeviceState | None:
+        """The device whose reply this damaged frame or run of bytes is, if it is one."""
+        self._last_reply = None
+        request = self.latest
+        if request is None or request.replies or not request.awaited:
+            return None
+        if frame.reply_to != request.number and not self._stands_in(frame, request):
+            return None
+        request.replies, request.damaged_reply = 1, True
+        request.device.silent_streak = 0
+        request.device.sent_damage(frame.number)
+        if request.writing:
+            request.writing.outcome = "doubtful"
+        return request.device
+
+    def break_off(self) -> None:
+        """The capture ends or breaks here, so silence after the last request proves nothing."""
+        request, self.latest, self._last_reply = self.latest, None, None
+        if request is not None and request.may_be_reply:
+            self._give_up(request)
+        elif request is not None and request.awaited and not request.replies:
+            request.device.unanswered += 1
+            request.device.cut_off += 1
+
+    def _stands_in(self, frame: "Frame", request: Request) -> bool:
+        """Whether unpaired bytes come where the reply should, and are no copy of the request."""
+        if frame.role == "request" or frame.time is None or request.record.end_time is None:
+            return frame.role != "request"
+        usual = request.device.reply_times.percentile(0.95) or self._waits.percentile(0.95)
+        return usual is None or frame.time - request.record.end_time < 2 * usual + 0.02
+
+    def _give_up(self, request: Request) -> None:
+        device = request.device
+        if request.replies or not request.awaited:
+            return
+        if request.may_be_reply:
+            device.requests -= 1
+            device.responses += 1
+            if request.writing:
+                request.writing.outcome = None
+            self._ledger.report(problems.DUPLICATE, "", (request.number,), device.id)
+            return
+        device.missed(request.number)
+        self._overtaken[request.number] = request
+        if len(self._overtaken) > MAX_OVERTAKEN:
+            del self._overtaken[next(iter(self._overtaken))]
+
+    def _note_second_reply(self, frame: "Frame", first: int, request: Request) -> None:
+        device = request.device
+        missed = device.latest_unanswered[-1] if device.latest_unanswered else 0
+        earlier = self._overtaken.pop(missed, None)
+        if earlier is not None and request.is_retry:
+            # One reply each for the request and its retry: a slow device, not a twin.
+            device.answered_after_all(earlier.number)
+            self._note_overlap(frame, earlier)
+        else:
+            self._ledger.report(problems.DUPLICATE, "", (frame.number,), device.id)
+
+    def _note_overlap(self, frame: "Frame", request: Request) -> None:
+        device, waited = request.device, request.waited
+        problem, detail = problems.OVERLAP, ""
+        if waited is not None:
+            # No master is set to give up within the time that its replies usually take.
+            own = device.reply_times.percentile(0.5) if device.responses > 2 else None
+            usual = max(self._waits.percentile(0.5) or 0.0, 0.02)
+            if own is not None and own < (frame.latency or 0.0) and own <= self._waits.maximum:
+                usual = max(usual, own)
+            problem = problems.TWO_MASTERS if waited < 1.5 * usual else problems.IMPATIENT
+            detail = (
+                f"the next request came {duration(max(waited, 0.0))} after frame {request.number}"
+            )
+        self._ledger.report(problem, detail, (frame.number,), device.id)

@@ -1,0 +1,149 @@
+"""What is counted for each device, and the findings that follow from those counts."""
+
+import math
+from collections import Counter, deque
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from dissectors.profiles.model import Assignment
+from sniffer.analysis import problems
+from sniffer.analysis.ledger import MAX_EXAMPLES, Ledger
+from sniffer.analysis.results import Device, DeviceId
+from sniffer.analysis.series import Spread, Trace
+
+MAX_QUESTIONS = 64
+"""Different requests per device whose repetition gives the poll period."""
+NEVER_ANSWERED, STOPPED_ANSWERING = 2, 10
+"""Unanswered requests in a row that make a device dead."""
+
+
+@dataclass(slots=True)
+class DeviceState:
+    id: DeviceId
+    first_frame: int
+    last_frame: int = 0
+    broadcast: bool = False
+    assignment: Assignment | None = None
+    model: str | None = None
+    firmware: str | None = None
+    state: str | None = None
+    requests: int = 0
+    responses: int = 0
+    unanswered: int = 0
+    cut_off: int = 0
+    """Of the unanswered: the capture ended or broke off first."""
+    silent_streak: int = 0
+    retries: int = 0
+    error_replies: int = 0
+    damaged: int = 0
+    damaged_replies: int = 0
+    last_heard: float | None = None
+    unanswered_examples: list[int] = field(default_factory=list)
+    latest_unanswered: deque[int] = field(default_factory=lambda: deque(maxlen=MAX_EXAMPLES))
+    damaged_examples: list[int] = field(default_factory=list)
+    reply_times: Spread = field(default_factory=Spread)
+    reply_trace: Trace = field(default_factory=Trace)
+    periods: Spread = field(default_factory=Spread)
+    asked_at: dict[bytes, float] = field(default_factory=dict)
+
+    def asked(self, question: bytes, time: float) -> None:
+        earlier = self.asked_at.get(question)
+        if earlier is not None:
+            self.periods.add(time - earlier)
+        elif len(self.asked_at) >= MAX_QUESTIONS:
+            # The newest goes: dropping the oldest would forget a long cycle before it repeats.
+            self.asked_at.popitem()
+        self.asked_at[question] = time
+
+    def missed(self, frame: int) -> None:
+        self.unanswered += 1
+        self.silent_streak += 1
+        self.latest_unanswered.append(frame)
+        if len(self.unanswered_examples) < MAX_EXAMPLES:
+            self.unanswered_examples.append(frame)
+
+    def answered_after_all(self, frame: int) -> None:
+        self.unanswered -= 1
+        if frame in self.unanswered_examples:
+            self.unanswered_examples.remove(frame)
+
+    def sent_damage(self, frame: int) -> None:
+        self.damaged_replies += 1
+        if len(self.damaged_examples) < MAX_EXAMPLES:
+            self.damaged_examples.append(frame)
+
+    @property
+    def whole(self) -> DeviceId:
+        """The device of which this address may be only a channel."""
+        if self.assignment is None:
+            return self.id
+        return DeviceId(self.id.stream, self.id.protocol, self.assignment.device)
+
+    def snapshot(self, severity: str | None) -> Device:
+        assignment = self.assignment
+        channel = assignment.channel if assignment else None
+        return Device(
+            stream=self.id.stream,
+            protocol=self.id.protocol,
+            address=self.id.address,
+            model=self.model,
+            firmware=self.firmware,
+            profile=assignment.profile.name if assignment else None,
+            base_address=None if channel is None else self.whole.address,
+            channel=channel,
+            broadcast=self.broadcast,
+            requests=self.requests,
+            responses=self.responses,
+            unanswered=self.unanswered,
+            retries=self.retries,
+            error_replies=self.error_replies,
+            damaged=self.damaged,
+            reply_time=self.reply_times.summary(),
+            poll_period=self.periods.percentile(0.5),
+            first_frame=self.first_frame,
+            last_frame=self.last_frame,
+            last_heard=self.last_heard,
+            severity=severity,
+            state=self.state,
+        )
+
+
+def judge_silence(devices: Iterable[DeviceState], ledger: Ledger) -> None:
+    # The worst device comes first, since it gives each finding its text.
+    for device in sorted(devices, key=lambda device: -device.unanswered):
+        missed = device.unanswered - device.cut_off
+        if missed <= 0:
+            continue
+        examples: Iterable[int] = device.unanswered_examples
+        problem = problems.MISSED
+        detail = f"{device.id.address} left {missed} of {device.requests} requests unanswered"
+        if not device.responses + device.damaged_replies:
+            problem = problems.DEAD if missed >= NEVER_ANSWERED else problem
+        elif device.silent_streak >= STOPPED_ANSWERING:
+            problem, examples = problems.DEAD, device.latest_unanswered
+            detail = f"{device.id.address} left its last {device.silent_streak} requests unanswered"
+        elif missed >= STOPPED_ANSWERING or missed >= max(2, 0.02 * device.requests):
+            problem = problems.INTERMITTENT
+        ledger.report(problem, detail, examples, device.id, missed)
+
+
+def judge_damage(devices: Iterable[DeviceState], ledger: Ledger) -> None:
+    replies: Counter[DeviceId] = Counter()
+    damaged: Counter[DeviceId] = Counter()
+    examples: dict[DeviceId, list[int]] = {}
+    for device in devices:
+        replies[device.whole] += device.responses + device.damaged_replies
+        damaged[device.whole] += device.damaged_replies
+        examples.setdefault(device.whole, []).extend(device.damaged_examples)
+    all_replies, all_damaged = replies.total(), damaged.total()
+    for whole, count in damaged.most_common():
+        others = all_replies - replies[whole]
+        if count < 3 or others < 5:
+            continue
+        own, elsewhere = count / replies[whole], (all_damaged - count) / others
+        overall = all_damaged / all_replies
+        # A two-proportion test, so that damage spread by chance blames nobody.
+        chance = math.sqrt(overall * (1 - overall) * (1 / replies[whole] + 1 / others))
+        if own > 4 * elsewhere and own - elsewhere > 3.5 * chance:
+            detail = f"{own:.1%} of its replies are damaged, and {elsewhere:.1%} of the others'"
+            ledger.report(problems.CLUSTER, detail, sorted(examples[whole]), whole, count)

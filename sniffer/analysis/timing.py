@@ -1,0 +1,206 @@
+"""Each protocol's timing rules, applied as far as the timestamps allow.
+
+Frames are judged in batches, since it takes the whole batch to see how good its timestamps are.
+A rule counts as broken only if it is broken wherever the true times lie within that error.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from dissectors.language.names import Problem
+from sniffer.analysis import problems
+from sniffer.analysis.clock import Clock, assess, duration
+from sniffer.analysis.ledger import Ledger
+from sniffer.analysis.results import DeviceId, Timestamps
+from sniffer.events import SHARED, Link, Record
+
+BATCH_RECORDS = 384
+BATCH_BYTES = 1 << 15
+LONGEST_GLITCH = 3
+_BEYOND_A_HICCUP = 0.05
+_NOMINAL = 0.95
+"""DiBUS rounds a character at 9600 baud down to 1 ms."""
+UNTIMED = Timestamps(None, "none")
+
+
+class Limit(NamedTuple):
+    """The longer of so many character times and so many seconds."""
+
+    problem: Problem
+    name: str
+    characters: float = 0.0
+    seconds: float = 0.0
+    harmless: float | None = None
+    """A silence of this many characters breaks the rule, but real devices cope with it."""
+
+    def length(self, character_time: float) -> float:
+        return max(self.characters * character_time, self.seconds)
+
+
+class Rules(NamedTuple):
+    inside: Limit | None = None
+    before_request: Limit | None = None
+    earliest_reply: Limit | None = None
+    latest_reply: Limit | None = None
+
+
+_RTU_SILENCE = Limit(problems.MODBUS_FRAME_GAP, "Modbus 3.5 characters", 3.5, 0.00175, harmless=1.5)
+RULES = {
+    "owen": Rules(
+        inside=Limit(problems.OWEN_BYTE_GAP, "OWEN 50 ms pause", seconds=0.05),
+        latest_reply=Limit(problems.OWEN_LATE, "OWEN 50 ms reply", seconds=0.05),
+    ),
+    "pulsarm": Rules(
+        inside=Limit(problems.PULSAR_BYTE_GAP, "Pulsar Ts", 4.5),
+        before_request=Limit(problems.PULSAR_FRAME_GAP, "Pulsar Tn", 1.5),
+        latest_reply=Limit(problems.PULSAR_LATE, "Pulsar 5 s", seconds=5.0),
+    ),
+    "dibus": Rules(
+        inside=Limit(problems.DIBUS_BYTE_GAP, "DiBUS 3t", 3),
+        before_request=Limit(problems.DIBUS_FRAME_GAP, "DiBUS 6t", 6),
+        earliest_reply=Limit(problems.DIBUS_EARLY, "DiBUS 6t", 6),
+        latest_reply=Limit(problems.DIBUS_LATE, "DiBUS 40t", 40),
+    ),
+    "modbus-rtu": Rules(
+        inside=Limit(problems.MODBUS_BYTE_GAP, "Modbus 1.5 characters", 1.5, 0.00075),
+        before_request=_RTU_SILENCE,
+        earliest_reply=_RTU_SILENCE,
+    ),
+    "modbus-ascii": Rules(inside=Limit(problems.MODBUS_BYTE_GAP, "Modbus ASCII 1 s", seconds=1.0)),
+}
+
+
+class Entry(NamedTuple):
+    """A record, and what pairing knows of it."""
+
+    record: Record
+    number: int
+    device: DeviceId | None = None
+    rules: Rules | None = None
+    is_request: bool = False
+    request: Record | None = None
+    """For a reply: its request, or that request's echo."""
+
+
+class _Breach(NamedTuple):
+    limit: Limit
+    entry: Entry
+    silence: float
+    """At the most, if it was too short; at the least, if too long."""
+    excess: float
+
+
+class Timing:
+    """Of one link."""
+
+    def __init__(self, link: Link, ledger: Ledger) -> None:
+        self._link, self._ledger = link, ledger
+        self._batch: list[Entry] = []
+        self._bytes = 0
+        self._clock: Clock | None = None
+        self._assessed = 0
+
+    def add(self, entry: Entry) -> None:
+        self._batch.append(entry)
+        self._bytes += len(entry.record.raw)
+        if len(self._batch) >= BATCH_RECORDS or self._bytes >= BATCH_BYTES:
+            # The last quarter stays, so that the final batch is never too small to assess.
+            settled = len(self._batch) - len(self._batch) // 4
+            self.judge(self._ledger, settled)
+            del self._batch[:settled]
+            self._bytes = sum(len(kept.record.raw) for kept in self._batch)
+            self._assessed = -1
+
+    def clock(self) -> Clock | None:
+        """Of the latest records; None if they have no times."""
+        if self._batch and self._assessed != len(self._batch):
+            self._assessed = len(self._batch)
+            records = [entry.record for entry in self._batch if entry.record.arrivals]
+            self._clock = assess(records, self._link) if records else None
+        return self._clock
+
+    def judge(self, ledger: Ledger, settled: int | None = None) -> None:
+        entries, clock = self._batch[:settled], self.clock()
+        _admit_blind_spots(entries, clock, ledger)
+        if clock is None:
+            return
+        breaches = list(_breaches(entries, clock))
+        counts = Counter(breach.limit.problem for breach in breaches)
+        for limit, entry, silence, excess in breaches:
+            # One slight breach may be the listening computer's own delay.
+            slight = counts[limit.problem] == 1 and excess < _BEYOND_A_HICCUP
+            coped_with = limit.harmless is not None and silence > limit.harmless * clock.shortest
+            severity = "note" if slight or coped_with else limit.problem.severity
+            bound = "least" if silence > limit.length(clock.longest) else "most"
+            detail = f"at {bound} {duration(max(silence, 0.0))} before frame {entry.number}"
+            if entry.rules and limit is entry.rules.inside:
+                detail = detail.replace("before", "in")
+            ledger.note(limit.problem.code, severity, detail, (entry.number,), entry.device)
+
+
+def _sees_pauses(limit: Limit, clock: Clock) -> bool:
+    fine = clock.bytewise or not limit.characters
+    return fine and 2 * clock.error < limit.length(clock.longest)
+
+
+def _sees_haste(limit: Limit, clock: Clock) -> bool:
+    return clock.shortest > 0 and clock.error < limit.length(clock.shortest) / 2
+
+
+def _sees_delay(limit: Limit, clock: Clock) -> bool:
+    return clock.speed_known or not limit.characters
+
+
+def _admit_blind_spots(entries: Sequence[Entry], clock: Clock | None, ledger: Ledger) -> None:
+    judged = [entry for entry in entries if entry.rules]
+    names: list[str] = []
+    for protocol in sorted({entry.record.protocol or "" for entry in judged}):
+        tests = _sees_pauses, _sees_haste, _sees_haste, _sees_delay
+        for limit, sees in zip(RULES[protocol], tests, strict=True):
+            if limit and not (
+                clock and sees(limit, clock) and clock.error < limit.length(clock.longest)
+            ):
+                names.append(limit.name)
+    if names:
+        detail = ", ".join(dict.fromkeys(names)) if clock else "there are no timestamps"
+        ledger.report(problems.NOT_JUDGED, detail, (judged[0].number,), count=len(judged))
+
+
+def _breaches(entries: Sequence[Entry], clock: Clock) -> Iterator[_Breach]:
+    previous: Record | None = None
+    for entry in entries:
+        record, rules = entry.record, entry.rules
+        if rules is None or not record.arrivals:
+            if len(record.raw) > LONGEST_GLITCH or record.reason:
+                previous = None
+            continue
+        size, time = record.arrivals[0]
+        if rules.inside and len(record.arrivals) > 1 and _sees_pauses(rules.inside, clock):
+            pause = max(
+                after - before - count * clock.longest
+                for (_, before), (count, after) in pairwise(record.arrivals)
+            )
+            yield from _too_long(rules.inside, entry, pause, clock)
+        before = previous if entry.is_request else entry.request or previous
+        least = rules.before_request if entry.is_request else rules.earliest_reply
+        if least and before and before.end_time is not None and clock.shortest:
+            most = time - size * clock.shortest - before.end_time + clock.error
+            if (excess := _NOMINAL * least.length(clock.shortest) - most) > 0:
+                yield _Breach(least, entry, most, excess)
+        request, latest = entry.request, rules.latest_reply
+        if request and request.end_time is not None and latest and _sees_delay(latest, clock):
+            if request.direction != SHARED and not clock.bytewise:
+                # A program's log dates what it sends by the first byte, not the last.
+                size += len(request.raw)
+            yield from _too_long(
+                latest, entry, time - size * clock.longest - request.end_time, clock
+            )
+        previous = record
+
+
+def _too_long(limit: Limit, entry: Entry, silence: float, clock: Clock) -> Iterator[_Breach]:
+    least = silence - clock.error
+    if (excess := least - limit.length(clock.longest)) > 0:
+        yield _Breach(limit, entry, least, excess)
