@@ -1,24 +1,123 @@
 """Choosing the reader from an input's first bytes."""
 
+import re
+
 from sniffer.sources.base import SourceOptions
-from sniffer.sources.files.reader import RawReader, Reader
+from sniffer.sources.files.reader import RawReader, Reader, Unreadable
+from sniffer.sources.files.text.lines import LineSplitter, control_bytes, wide_encoding
 
 SAMPLE_SIZE = 1 << 16
+MAX_SAMPLE_SIZE = 1 << 20
+"""How far into a text its first bus data may be."""
+
+_RAW_HINT = "if these are the bytes of the wire, use --input-format raw"
+_PCAP_MAGIC = re.compile(rb"\xa1\xb2(?:\xc3\xd4|<M|\xcd4)|(?:\xd4\xc3|M<|4\xcd)\xb2\xa1")
+_PCAPNG_MAGIC = re.compile(rb"\n\r\r\n(?:.{4}(?:M<\+\x1a|\x1a\+<M)|.{0,3}\0.{0,7}\Z)", re.DOTALL)
+_LONGEST_MAGIC = 12
+_UNPACK, _CONVERT = "; unpack it first", "; convert it with editcap"
+_OTHER_FILES = {
+    b"PK\x03\x04": f"a zip archive or an office document{_UNPACK}",
+    b"Rar!\x1a\x07": f"a RAR archive{_UNPACK}",
+    b"7z\xbc\xaf\x27\x1c": f"a 7-Zip archive{_UNPACK}",
+    b"\xfd7zXZ\0": f"an xz archive{_UNPACK}",
+    b"BZh91AY&SY": f"a bzip2 archive{_UNPACK}",
+    b"\x28\xb5\x2f\xfd": f"a Zstandard archive{_UNPACK}",
+    b"\x04\x22\x4d\x18": f"an LZ4 archive{_UNPACK}",
+    b"snoop\0\0\0": f"a snoop capture{_CONVERT}",
+    b"GMBU\0": f"a Network Monitor capture{_CONVERT}",
+    b"<SALEAE>": "a Saleae recording; export its serial analyser as CSV",
+    b"%PDF-": "a PDF document",
+    b"{\\rtf": "an RTF document; save it as plain text",
+    b"\xd0\xcf\x11\xe0\xa1\xb1": "an office document; save it as plain text",
+    b"\x89PNG\r\n": "a PNG image",
+    b"\xff\xd8\xff\xe0": "a JPEG image",
+    b"\xff\xd8\xff\xe1": "a JPEG image",
+    b"GIF87a": "a GIF image",
+    b"GIF89a": "a GIF image",
+    b"SQLite format 3\0": "an SQLite database",
+    b"\x7fELF": "a program",
+    b"MZ\x90\0\x03\0": "a program",
+}
+_ASCII_FRAME = re.compile(rb"([ \t]?)(?:#[G-V]{8,}(\r\n|\r|\n)|:[0-9A-F]{6,}(\r\n|\r|\n))")
+_CHECKED = 4096
 
 
 def choose_reader(sample: bytes, whole: bool, name: str, options: SourceOptions) -> Reader | None:
     """None if more bytes are needed to tell, which is never so when the sample is `whole`."""
-    from sniffer.sources.files.captures import containers, contents
-    from sniffer.sources.files.text.pasted import SimpleReader
-
-    if options.input_format == "raw":
+    forced = options.input_format
+    if forced == "raw" or (whole and not sample):
         return RawReader(name, options)
-    if len(sample) < 4 and not whole:
+    if not whole and len(sample) < _LONGEST_MAGIC and _may_become_capture(sample):
         return None
-    if sample[:4] == b"\n\r\r\n":
-        return containers.PcapngReader(contents.CaptureContents(name, options))
-    if sample[:2] == b"\xa1\xb2" or sample[2:4] == b"\xb2\xa1":
-        return containers.PcapReader(contents.CaptureContents(name, options))
-    if sample and not sample.translate(None, b"0123456789abcdefABCDEF. \r\n"):
-        return SimpleReader(name, options)
-    return RawReader(name, options)
+    is_pcapng = _PCAPNG_MAGIC.match(sample)
+    if forced == "pcap" or (not forced and (is_pcapng or _PCAP_MAGIC.match(sample))):
+        from sniffer.sources.files.captures.containers import PcapngReader, PcapReader
+        from sniffer.sources.files.captures.contents import CaptureContents
+
+        return (PcapngReader if is_pcapng else PcapReader)(CaptureContents(name, options))
+    for magic, kind in _OTHER_FILES.items():
+        if not forced and sample.startswith(magic):
+            raise Unreadable(f"unknown format: it looks like {kind} ({_RAW_HINT})")
+    if not forced and sample[257:262] == b"ustar":
+        raise Unreadable(f"unknown format: it looks like a tar archive{_UNPACK} ({_RAW_HINT})")
+    return _text_or_raw(sample, whole or len(sample) >= MAX_SAMPLE_SIZE, name, options)
+
+
+def _may_become_capture(start: bytes) -> bool:
+    beginnings = (b"\n\r\r\n", b"\xa1\xb2", b"\xd4\xc3", b"M<", b"4\xcd", b"\x1f\x8b", b"\xff\xfe")
+    return any(magic.startswith(start[: len(magic)]) for magic in beginnings)
+
+
+def _is_ascii_wire(sample: bytes) -> bool:
+    """Whether OWEN and Modbus ASCII frames have their own ends, rather than a text file's."""
+    if sample.startswith(b"\xef\xbb\xbf") or b"\x1b[0m" in sample:
+        return False
+    frames = _ASCII_FRAME.findall(sample, 0, _CHECKED)
+    on_wire = sum(
+        not indent and (owen_end == b"\r" or modbus_end == b"\r\n")
+        for indent, owen_end, modbus_end in frames
+    )
+    # "TX:0103..." in a Windows log has the look of Modbus ASCII too.
+    labelled = len(re.findall(rb"[A-Za-z]{2}:[0-9A-F]{6,}\r\n", sample[:_CHECKED]))
+    return 2 * (on_wire - labelled) > len(frames)
+
+
+def _is_prose(sample: bytes) -> bool:
+    """Words or lines, rather than a run of line noise that happens to be printable."""
+    return (b" " in sample or b"\n" in sample) and len(set(sample[:_CHECKED])) > 4
+
+
+def _text_or_raw(sample: bytes, last: bool, name: str, options: SourceOptions) -> Reader | None:
+    encoding = options.encoding or wide_encoding(sample)
+    plain = not (options.input_format or encoding)
+    # A crash leaves zeros at the end of a log.
+    controls = control_bytes(sample.rstrip(b"\0") if b"\n\0" in sample else sample) if plain else 0
+    if plain and (controls > len(sample) // 50 or _is_ascii_wire(sample)):
+        return RawReader(name, options)
+
+    from sniffer.sources.files.text.formats import WINDOW, detect_parser, parser_named
+    from sniffer.sources.files.text.reader import TextReader
+
+    splitter = LineSplitter(encoding)
+    lines = [line for line in splitter.feed(sample) if line]
+    if last or (len(sample) >= SAMPLE_SIZE and not lines):
+        lines += [line[:_CHECKED] for line in splitter.finish() if line]
+    if options.input_format:
+        if not lines and not last and len(sample) < SAMPLE_SIZE:
+            return None
+        parser = parser_named(options.input_format)(name, options, lines[: 2 * WINDOW])
+        return TextReader(parser, encoding)
+
+    def has_frames() -> bool:
+        return plain and options.recognises is not None and options.recognises(sample[:_CHECKED])
+
+    wire_like = (controls or b"\n" not in sample) and has_frames()
+    if detected := detect_parser(lines, options, tools_only=bool(wire_like)):
+        return TextReader(detected[0](name, options, detected[1]), encoding)
+    if controls or has_frames():
+        return RawReader(name, options)
+    if not plain or _is_prose(sample):
+        if last:
+            raise Unreadable(f"unknown format: text with no bus data in it ({_RAW_HINT})")
+        return None
+    return RawReader(name, options) if last or len(sample) > _CHECKED else None

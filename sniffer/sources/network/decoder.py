@@ -117,7 +117,8 @@ class NetworkDecoder:
         flow = self._flow(key, sender if dialled else receiver, events)
         direction = FORWARD if sender == flow.client else BACKWARD
         if flags & SYN and flow.is_new_connection(direction, sequence):
-            events += self._retire(self._accepted.pop(key, None) or self._candidates.pop(key))
+            flows = self._accepted if key in self._accepted else self._candidates
+            events += self._retire(flows.pop(key))
             flow = self._flow(key, sender if dialled else receiver, events)
             direction = FORWARD if dialled else BACKWARD
         flow.time = time

@@ -26,7 +26,7 @@ _unpack_tag = stored.TAG.unpack_from
 
 def split_tags(packet: bytes) -> tuple[dict[int, bytes], bytes | None]:
     """An upper PDU's tags and its payload, which is None if the tags have no end."""
-    tags = {}
+    tags: dict[int, bytes] = {}
     start, last = 0, len(packet) - 4
     while start <= last:
         tag, length = _unpack_tag(packet, start)

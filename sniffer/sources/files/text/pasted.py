@@ -1,31 +1,66 @@
-"""Hex given on the command line, and the simple text format."""
+"""Bytes given on the command line. A typing mistake is refused, never skipped."""
 
-from collections.abc import Iterable
+import re
 
 from sniffer.errors import UsageError
-from sniffer.events import Chunk, Event, Link
+from sniffer.events import SHARED, Chunk, Event, Link
 from sniffer.sources.base import SourceOptions
-from sniffer.sources.files.reader import Reader
+from sniffer.sources.files.reader import Unreadable
+from sniffer.sources.files.text.formats import ParserClass, detect_parser
+from sniffer.sources.files.text.hex_forms import H
+from sniffer.sources.files.text.lines import LineSplitter
+from sniffer.sources.files.text.loose import LooseParser
+from sniffer.sources.files.text.loose_line import read_line
+from sniffer.sources.files.text.terminal import TerminalParser
 
-
-class SimpleReader(Reader):
-    def __init__(self, name: str, options: SourceOptions) -> None:
-        self._link = Link(name, options.line)
-        self._rest = b""
-
-    def feed(self, data: bytes) -> Iterable[Event]:
-        *lines, self._rest = (self._rest + data).split(b"\n")
-        for line in lines:
-            if words := line.decode().split():
-                time = float(words.pop(0)) if "." in words[0] else None
-                yield Chunk(self._link, bytes.fromhex("".join(words)), time)
-
-    def finish(self) -> Iterable[Event]:
-        return self.feed(b"\n")
+# Russian manuals spell hex with whichever letter looks right.
+_LOOKALIKES = str.maketrans("АВСЕасехХ", "ABCEacexX")
+_NUMBER = re.compile(rf"(?:0[xX]|\\x|\$)?((?:{H}{H})+|{H})[hH]?")
 
 
 def read_pasted(text: str, name: str, options: SourceOptions) -> list[Event]:
+    latin = text.translate(_LOOKALIKES)
+    data = (latin if latin.isascii() else text).encode(errors="replace")
+    lines = [line for line in LineSplitter("utf-8").feed(data + b"\n") if line and line.strip()]
+    if len(lines) == 1 and re.fullmatch(rf"{H}{H}(?:[:,.-]{H}{H})*", lines[0].strip()):
+        # Here 11:03:00 is three bytes, although a log would mean a time by it.
+        return [Chunk(Link(name, options.line), bytes.fromhex(re.sub(r"\W", "", lines[0])))]
+    parser = _parser_class(lines, options)(name, options, lines)
+    events: list[Event] = []
     try:
-        return [Chunk(Link(name, options.line), bytes.fromhex(text))]
-    except ValueError as error:
-        raise UsageError(f"--hex: {error}") from None
+        for line in lines:
+            parsed = parser.parse(line)
+            if isinstance(parser, LooseParser) and _is_mistyped(line, skipped=parsed is None):
+                raise _refusal(line)
+            events += parsed or ()
+    except Unreadable as error:
+        raise UsageError(f"--hex: {error}") from error
+    events += parser.finish()
+    if not events:
+        raise _refusal(" ".join(lines))
+    return events
+
+
+def _parser_class(lines: list[str], options: SourceOptions) -> ParserClass:
+    if lines and all(re.match(rf"\s*(?:#[G-V]|:{H}{{4}})", line) for line in lines):
+        return TerminalParser
+    detected = detect_parser(lines, options)
+    return detected[0] if detected else LooseParser
+
+
+def _is_mistyped(line: str, *, skipped: bool) -> bool:
+    read = read_line(line)
+    if skipped:
+        return 2 * len(_NUMBER.findall(line)) > len(line.split()) and not read.timed
+    from_a_log = read.timed or read.direction != SHARED
+    return bool(read.data) and not from_a_log and bool(read.after or _NUMBER.fullmatch(read.before))
+
+
+def _refusal(text: str) -> UsageError:
+    words = re.findall(r"[^\s,;:{}\[\]<>'\"]+", text)
+    wrong = [word for word in words if not _NUMBER.fullmatch(word)]
+    word = next(iter(wrong or [word for word in words if len(word) == 1]), "")
+    if not word:
+        return UsageError('--hex: found no bytes; give them as in "01 03 00 00 00 02 C4 0B"')
+    why = "has an odd number of digits" if re.fullmatch(f"{H}+", word) else "is not hex"
+    return UsageError(f"--hex: {word[:40]!r} {why}")

@@ -1,0 +1,94 @@
+"""Which parser reads a text."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from sniffer.events import SHARED, Chunk
+from sniffer.sources.base import SourceOptions
+from sniffer.sources.files.reader import Unreadable
+from sniffer.sources.files.text.parser import HEAD, LineParser
+from sniffer.sources.files.text.simple import SimpleParser, is_comment, is_simple
+
+WINDOW = 200
+"""Lines that are judged at a time."""
+
+ParserClass = Callable[[str, SourceOptions, Sequence[str]], LineParser]
+
+
+def _tools() -> dict[str, tuple[str, ParserClass]]:
+    """Each tool's parser, and a pattern that some line of its log matches."""
+    from sniffer.sources.files.text import saleae, strace
+    from sniffer.sources.files.text.logs import LOG_FORMATS, LogParser
+
+    return {
+        **{name: (log.head, partial(LogParser, log)) for name, log in LOG_FORMATS.items()},
+        "strace": (strace.SIGNATURE, strace.StraceParser),
+        "saleae": (saleae.SIGNATURE, saleae.SaleaeParser),
+    }
+
+
+def parser_named(format_name: str) -> ParserClass:
+    from sniffer.sources.files.text.dumps import DumpParser
+    from sniffer.sources.files.text.loose import LooseParser
+    from sniffer.sources.files.text.terminal import TerminalParser
+
+    general = {"text": LooseParser, "hexdump": DumpParser, "terminal": TerminalParser}
+    return general.get(format_name) or _tools()[format_name][1]
+
+
+def detect_parser(
+    lines: Sequence[str], options: SourceOptions, *, tools_only: bool = False
+) -> tuple[ParserClass, Sequence[str]] | None:
+    """The parser for the first lines that hold bus data, and those lines."""
+    lines = [line for line in lines if line.strip()]
+    quiet = replace(options, notify=SourceOptions.notify)
+    for start in range(0, len(lines), WINDOW):
+        # Overlapping, so that a format is not judged by the few lines at a window's end.
+        window = lines[start : start + 2 * WINDOW]
+        if parser := _detect(window, quiet, tools_only):
+            return parser, window
+    return None
+
+
+def _trial(parser_class: ParserClass, lines: Sequence[str], options: SourceOptions) -> list[Chunk]:
+    parser = parser_class("", replace(options, recognises=None), lines)
+    try:
+        events = [event for line in lines for event in parser.parse(line) or ()]
+    except Unreadable:
+        return []
+    return [event for event in (*events, *parser.finish()) if isinstance(event, Chunk)]
+
+
+def _detect(lines: Sequence[str], options: SourceOptions, tools_only: bool) -> ParserClass | None:
+    uncommented = [line for line in lines if not is_comment(line)]
+    if uncommented and not tools_only and all(map(is_simple, uncommented)):
+        return SimpleParser
+
+    from sniffer.sources.files.text.dumps import DumpParser, is_dump
+    from sniffer.sources.files.text.loose import LooseParser
+    from sniffer.sources.files.text.terminal import TerminalParser, is_frame
+
+    best: ParserClass | None = None
+    found: list[Chunk] = []
+    for signature, parser_class in _tools().values():
+        search = re.compile(signature).search
+        if any(search(line, 0, HEAD) for line in lines):
+            chunks = _trial(parser_class, lines, options)
+            if len(chunks) > len(found):
+                best, found = parser_class, chunks
+    directions = {chunk.direction for chunk in found}
+    if len(directions) > 1 or tools_only:
+        return best
+    loose = LooseParser("", options, lines)
+    # An unknown tool may share one label with a known one; its other lines must not be lost.
+    if best and {line.direction for line in loose.data_lines} <= {SHARED, *directions}:
+        return best
+    if 2 * sum(map(is_frame, lines)) > len(loose.data_lines):
+        return TerminalParser
+    if is_dump(lines) and not loose.has_headings:
+        return DumpParser
+    if 2 * sum(map(is_simple, lines)) > len(lines):
+        return SimpleParser
+    return LooseParser if loose.is_convincing() else best

@@ -1,0 +1,90 @@
+"""Bytes to clean lines of text, however the file was saved."""
+
+import codecs
+import re
+
+MAX_LINE_LENGTH = 1 << 20
+"""Characters."""
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_TEXT_BYTES = bytes(range(32, 256)) + b"\t\n\f\r\x1a\x1b"
+_COLOUR = re.compile(r"\x1b\[[0-9;?]{0,40}[A-Za-z]")
+_INVISIBLE = {0: None, 0x1A: None, 0xFEFF: None, 0x200B: None, 0xA0: " ", 0x202F: " "}
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_RUSSIAN = re.compile("[а-я]")
+
+
+def control_bytes(data: bytes) -> int:
+    """How many of these bytes no text file has."""
+    return len(data.translate(None, _TEXT_BYTES))
+
+
+def wide_encoding(sample: bytes) -> str | None:
+    """UTF-16 or UTF-32, if the sample reads as text in it. Glitch bytes can mimic the mark."""
+    marked = [encoding for mark, encoding in _MARKS.items() if sample.startswith(mark)]
+    if not marked and (len(sample) < 16 or b"\0" not in sample[:1024]):
+        return None
+    for encoding in marked or ("utf-16-le", "utf-16-be"):
+        text = sample[:1024].decode(encoding, "ignore").lstrip("\ufeff")
+        plain = text.encode("ascii", "ignore")
+        if 2 * len(plain) > len(text) and not control_bytes(plain):
+            return encoding
+    return None
+
+
+def _from_code_page(text: str) -> str:
+    """What was not UTF-8 is in whichever code page gives more lower-case Russian."""
+    data = text.encode(errors="surrogateescape")
+    readings = (data.decode(page, "replace") for page in ("cp1251", "cp866"))
+    return max(readings, key=lambda reading: len(_RUSSIAN.findall(reading)))
+
+
+class LineSplitter:
+    """Gives lines without their ends or colour codes, and None for one that is too long."""
+
+    def __init__(self, encoding: str | None) -> None:
+        self._guess_code_page = encoding is None
+        errors = "replace" if encoding else "surrogateescape"
+        self._decoder = codecs.getincrementaldecoder(encoding or "utf-8")(errors)
+        self._partial = ""
+        self._too_long = self._after_cr = False
+
+    def feed(self, data: bytes) -> list[str | None]:
+        text = self._decoder.decode(data)
+        if not text:
+            return []
+        ends_in_cr = text.endswith("\r")
+        if self._after_cr:
+            text = text.removeprefix("\n")
+        self._after_cr = ends_in_cr
+        if "\r" in text:
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        complete, end, rest = text.rpartition("\n")
+        lines: list[str | None] = []
+        if end:
+            lines += self._clean(self._partial + complete).split("\n")
+            if self._too_long or len(lines[0] or "") > MAX_LINE_LENGTH:
+                lines[0] = None
+            self._partial, self._too_long = "", False
+        self._partial += rest
+        if len(self._partial) > MAX_LINE_LENGTH:
+            self._partial, self._too_long = "", True
+        return lines
+
+    def finish(self) -> list[str | None]:
+        """The last line, if it has no end."""
+        if self._too_long:
+            return [None]
+        return [self._clean(self._partial)] if self._partial else []
+
+    def _clean(self, text: str) -> str:
+        if self._guess_code_page and not text.isascii() and _UNDECODED.search(text):
+            text = _from_code_page(text)
+        if not text.isascii() or "\0" in text or "\x1a" in text:
+            text = text.translate(_INVISIBLE)
+        return _COLOUR.sub("", text) if "\x1b" in text else text
