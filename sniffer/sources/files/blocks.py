@@ -11,7 +11,6 @@ from sniffer.sources.files.reader import Unreadable
 
 BLOCK_SIZE = 1 << 16
 TICK = 0.1
-GZIP_MAGIC = b"\x1f\x8b\x08"
 
 _QUEUED_BLOCKS = 64
 
@@ -96,6 +95,11 @@ def _standard_input() -> int:
     if sys.stdin is None:
         raise OSError(0, "it is closed")
     return sys.stdin.fileno()
+
+
+def is_gzip(start: bytes) -> bool:
+    # The reserved flags tell it from a Modbus exception of unit 31.
+    return start.startswith(b"\x1f\x8b\x08") and len(start) > 3 and start[3] < 0x20
 
 
 def gunzip(blocks: Iterator[bytes]) -> Iterator[bytes]:

@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from sniffer.events import Chunk, Event, Link
 from sniffer.sources.base import SourceOptions
 
+MAX_TIME = 2.0**33
+"""Seconds, up to the year 2242. A time beyond it is damage."""
+
 
 class Unreadable(Exception):
     """The rest of the input cannot be read. The source puts its name in front."""

@@ -8,8 +8,8 @@ from sniffer.errors import BustapError
 from sniffer.escaping import printable
 from sniffer.events import Event, Tick
 from sniffer.sources.base import Source, SourceOptions
-from sniffer.sources.files.blocks import GZIP_MAGIC, TICK, Blocks, gunzip
-from sniffer.sources.files.detection import SAMPLE_SIZE, choose_reader
+from sniffer.sources.files.blocks import TICK, Blocks, gunzip, is_gzip
+from sniffer.sources.files.detection import MAX_SAMPLE_SIZE, SAMPLE_SIZE, choose_reader
 from sniffer.sources.files.reader import Reader, Unreadable
 
 PIPE_DELAY = 0.5
@@ -74,31 +74,40 @@ class FileSource(Source):
         """Read until the format is plain, and put back what was read."""
         sample = b""
         may_be_packed = self._options.input_format != "raw"
-        wanted, due = SAMPLE_SIZE, time.monotonic() + TICK
+        judged, due = 0, 0.0
         while self._reader is None:
-            try:
-                block = next(self._input, None)
-            except Unreadable as error:
-                if not sample:
-                    raise
-                block, self._failure = None, error
+            block = self._next_block(have_some=bool(sample))
             if block and not sample:
                 due = time.monotonic() + TICK
             sample += block or b""
-            if may_be_packed and sample.startswith(GZIP_MAGIC):
+            overdue = self.live and time.monotonic() >= due
+            enough = len(sample) >= min(max(SAMPLE_SIZE, 4 * judged), MAX_SAMPLE_SIZE)
+            if may_be_packed and is_gzip(sample):
                 self._input, sample = gunzip(chain([sample], self._input)), b""
-                may_be_packed = False
-            elif block is None or len(sample) >= wanted or (self.live and time.monotonic() >= due):
+                may_be_packed, judged = False, 0
+                continue
+            if block is None or enough or (overdue and len(sample) > judged):
                 try:
                     self._reader = choose_reader(sample, block is None, self.name, self._options)
                 except Unreadable as error:
                     if self._blocks.stopped:
                         return
                     raise self._failure or error from None
-                wanted, due = max(wanted, 2 * len(sample)), time.monotonic() + TICK
-                if self.live and self._reader is None:
-                    yield Tick(time.time())
+                judged = len(sample)
+            if overdue and self._reader is None:
+                due = time.monotonic() + TICK
+                yield Tick(time.time())
         self._input = chain([sample] if sample else [], self._input)
+
+    def _next_block(self, *, have_some: bool) -> bytes | None:
+        """None at the end. A failure waits until what came before it has been given out."""
+        try:
+            return next(self._input, None)
+        except Unreadable as error:
+            if not have_some:
+                raise
+            self._failure = error
+            return None
 
     def _follow(self, reader: Reader) -> Iterator[Event]:
         """Read a pipe. While it is quiet, Ticks carry on from the last time that it gave."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Protocol
 
 from sniffer.events import BACKWARD, FORWARD, SHARED, Event
-from sniffer.sources.files.reader import Reader, Unreadable
+from sniffer.sources.files.reader import MAX_TIME, Reader, Unreadable
 
 MAX_BLOCK_SIZE = 16 << 20
 MAX_INTERFACES = 65_536
@@ -171,7 +171,8 @@ class PcapngReader(_Container):
                     SHARED if end - data_end < 12 else self._direction(buffer, data_end, end)
                 )
                 self._packets += 1
-                time = (high << 32 | low) / parts + time_offset
+                seconds = (high << 32 | low) / parts + time_offset
+                time = seconds if -MAX_TIME < seconds < MAX_TIME else None
                 yield from handle(
                     buffer[start + 28 : data_end], time, direction, original - captured
                 )

@@ -1,6 +1,5 @@
 """Our own stored packets back to records, or to the reads that they were cut from."""
 
-import math
 from collections import OrderedDict
 from collections.abc import Iterable, Iterator
 
@@ -11,7 +10,7 @@ from sniffer.errors import UsageError
 from sniffer.events import BACKWARD, SHARED, Break, Chunk, Event, Link, Record
 from sniffer.line import LineSettings
 from sniffer.sources.base import SourceOptions
-from sniffer.sources.files.reader import Unreadable
+from sniffer.sources.files.reader import MAX_TIME, Unreadable
 
 MAX_LINKS = 8192
 """Links that are remembered. One that was idle for longer than all these counts as new."""
@@ -44,14 +43,17 @@ def _details(value: bytes) -> stored.Details:
 
 
 def _is_sound(details: stored.Details, size: int) -> bool:
-    total, counted = (details.time or 0.0) + (details.end_time or 0.0), 0
+    counted = 0
     for count, time in details.arrivals:
-        if count < 0:
+        if count < 0 or not abs(time) < MAX_TIME:
             return False
         counted += count
-        total += time
-    fits = counted == size or not details.arrivals
-    return fits and math.isfinite(total) and SHARED <= details.direction <= BACKWARD
+    return (
+        (counted == size or not details.arrivals)
+        and abs(details.time or 0) < MAX_TIME
+        and abs(details.end_time or 0) < MAX_TIME
+        and SHARED <= details.direction <= BACKWARD
+    )
 
 
 def _shift(record: Record, seconds: float) -> None:

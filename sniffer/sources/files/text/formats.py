@@ -13,6 +13,8 @@ from sniffer.sources.files.text.simple import SimpleParser, is_comment, is_simpl
 
 WINDOW = 200
 """Lines that are judged at a time."""
+MAX_PREAMBLE = 1000
+"""Lines within which an unknown tool's data must start. A known tool's is found further on too."""
 
 ParserClass = Callable[[str, SourceOptions, Sequence[str]], LineParser]
 
@@ -45,10 +47,11 @@ def detect_parser(
     lines = [line for line in lines if line.strip()]
     quiet = replace(options, notify=SourceOptions.notify)
     for start in range(0, len(lines), WINDOW):
-        # Overlapping, so that a format is not judged by the few lines at a window's end.
-        window = lines[start : start + 2 * WINDOW]
-        if parser := _detect(window, quiet, tools_only):
-            return parser, window
+        only = tools_only or start >= MAX_PREAMBLE
+        if parser := _detect(lines[start : start + WINDOW], quiet, only):
+            # Once more, so that a format is not judged by the few lines at a window's end.
+            window = lines[start : start + 2 * WINDOW]
+            return (len(window) > WINDOW and _detect(window, quiet, only)) or parser, window
     return None
 
 
@@ -72,9 +75,9 @@ def _detect(lines: Sequence[str], options: SourceOptions, tools_only: bool) -> P
 
     best: ParserClass | None = None
     found: list[Chunk] = []
+    heads = "\n".join(line[:HEAD] for line in lines)
     for signature, parser_class in _tools().values():
-        search = re.compile(signature).search
-        if any(search(line, 0, HEAD) for line in lines):
+        if re.search(signature, heads, re.MULTILINE):
             chunks = _trial(parser_class, lines, options)
             if len(chunks) > len(found):
                 best, found = parser_class, chunks

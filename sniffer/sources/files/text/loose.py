@@ -1,6 +1,7 @@
 """Hex in the lines of an unknown tool, or as somebody pasted it."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
@@ -13,7 +14,7 @@ from sniffer.sources.files.text.simple import is_comment
 SHORTEST_AMONG_WORDS = 4
 """Fewer bytes than the shortest frame are not taken out of a sentence."""
 
-_CHECKED = 8192
+_CHECKED = 2048
 _LEADING_NUMBER = re.compile(r"\s*\"?(\d{1,9})\"?(?:[\s,;|]+)(?=\S)")
 _CODE = re.compile(r"[\s,;{}\[\]()\"']*$|unsigned int \w+_len = \d+;$")
 _PAIRS = re.compile(r"(?:[0-9A-Fa-f]{2} )*[0-9A-Fa-f]{2} ?")
@@ -26,11 +27,13 @@ def _is_heading(line: LooseLine) -> bool:
 class LooseParser(LineParser):
     def __init__(self, name: str, options: SourceOptions, sample: Sequence[str]) -> None:
         super().__init__(name, options, sample)
-        self._numbered = self._bare = False
-        self._undecided_column = False
+        self._numbered = self._undecided_column = False
         sample = [line for line in sample if line.strip() and not is_comment(line)]
         self._find_counter(sample)
         lines = [self._read_line(line) for line in sample]
+        self._shapes = self._shapes_with_frames(lines)
+        # Where most lines are nothing but hex, a line with words in it is a remark.
+        self._mostly_bare = sum(line.bare for line in lines if line.data) > 0.6 * len(lines)
         taken = [self._holds_data(line) for line in lines]
         headings = sum(
             _is_heading(line) and not has_data and following_has_data and not _is_heading(following)
@@ -42,9 +45,6 @@ class LooseParser(LineParser):
         """Times and directions stand on lines of their own. One such line is only a title."""
         self.data_lines = [line for line, has_data in zip(lines, taken, strict=True) if has_data]
         self._sample_size = len(lines)
-        if self.data_lines:
-            # Where most lines are nothing but hex, a line with words in it is a remark.
-            self._bare = sum(line.bare for line in self.data_lines) > 0.8 * len(self.data_lines)
 
     def is_convincing(self) -> bool:
         """Whether the sample is bus data, rather than some text with numbers in it."""
@@ -69,7 +69,9 @@ class LooseParser(LineParser):
                 return self.begin(self._time(read), read.direction)
             return () if line.rstrip().endswith("{") else None
         if _is_heading(read):
-            return self.begin(self._time(read), read.direction) + self.add(read.data)
+            events = self.begin(self._time(read), read.direction) + self.add(read.data)
+            # After a bare time in seconds, a line without one is a read of its own and no row.
+            return events if read.stamp or read.direction != SHARED else events + self.end()
         if self.reading and read.bare:
             return self.add(read.data)
         return self.end() + self.add(read.data) + self.end()
@@ -89,16 +91,26 @@ class LooseParser(LineParser):
     def _holds_data(self, line: LooseLine) -> bool:
         if not line.data:
             return False
-        if line.bare:
+        if line.bare or line.shape in self._shapes:
             return True
+        labelled = line.direction != SHARED and not line.after
         if len(line.data) < SHORTEST_AMONG_WORDS:
-            return line.direction != SHARED and not line.after and not line.doubtful
-        if line.direction != SHARED and not line.after:
+            return labelled and not line.doubtful
+        if labelled and not line.packed:
             return True
-        if line.doubtful or (self._bare and not line.after):
+        if line.doubtful or self._mostly_bare:
             recognises = self.options.recognises
             return recognises(line.data[:_CHECKED]) if recognises else not line.doubtful
         return True
+
+    def _shapes_with_frames(self, lines: list[LooseLine]) -> set[tuple[str, str]]:
+        """Lines of a kind that holds frames hold data too when it is one byte, or is damaged."""
+        data: defaultdict[tuple[str, str], bytes] = defaultdict(bytes)
+        for line in lines:
+            if not line.bare and len(data[line.shape]) < _CHECKED:
+                data[line.shape] += line.data[:_CHECKED]
+        recognises = self.options.recognises
+        return {shape for shape, held in data.items() if held and recognises and recognises(held)}
 
     def _find_counter(self, sample: Sequence[str]) -> None:
         """A first column that counts up is no data, unless it is the address in a bus scan."""

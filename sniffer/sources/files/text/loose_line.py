@@ -10,7 +10,7 @@ from sniffer.sources.files.text.parser import DIRECTION, HEAD, direction_in
 
 _SECONDS = re.compile(
     r"(?<![\w.:])(?P<seconds>-?\d{1,10}(?:\.\d+|,(?:\d|\d{3,})(?=[\s\"\]);|s])|,\d\d(?=\"|[];\t]))"
-    r"(?:[eE][-+]\d\d?)?)(?: ?(?P<unit>m?s)\b)?(?![\w.])",
+    r"(?:[eE](?:-\d\d?|\+0?0))?)(?: ?(?P<unit>m?s)\b)?(?![\w.])",
     re.ASCII,
 )
 _NOT_DATA = re.compile(
@@ -25,6 +25,7 @@ _COUNTER = re.compile(
     rf"(?<![\w.])\d{{1,9}}(?:[-.:)] *|[,;|\t] *| +(?<=\d{{3}} ))(?={H}{H} {H}{H}(?:\s|$))"
 )
 _UNPADDED = re.compile(rf"(?<![^\s:>\]|])(?:(?:[1-9A-Fa-f]{H}|{H})(?:,? +|,|$)){{4,}}$")
+_NUMBER = re.compile(r"\d+")
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -38,6 +39,7 @@ class LooseLine(NamedTuple):
     """The other words on each side of the bytes."""
     doubtful: bool
     """The digits could as well be a number or a word."""
+    packed: bool
 
     @property
     def timed(self) -> bool:
@@ -46,6 +48,11 @@ class LooseLine(NamedTuple):
     @property
     def bare(self) -> bool:
         return not (self.before or self.after)
+
+    @property
+    def shape(self) -> tuple[str, str]:
+        """What a tool's lines of one kind have in common."""
+        return _NUMBER.sub("0", self.before), _NUMBER.sub("0", self.after)
 
 
 def read_line(line: str) -> LooseLine:
@@ -77,6 +84,7 @@ def read_line(line: str) -> LooseLine:
         " ".join(_WORD.findall(DIRECTION.sub(" ", before))),
         " ".join(_WORD.findall(line, run.end)),
         doubtful,
+        written.isalnum(),
     )
 
 
@@ -115,7 +123,7 @@ def _longest(line: str, candidates: list[Run]) -> Run:
             groups.append([run])
     if not groups:
         return Run(len(line), len(line), b"", "none")
-    best = max(groups, key=lambda group: sum(len(run.data) for run in group))
+    best = max(reversed(groups), key=lambda group: sum(len(run.data) for run in group))
     return Run(best[0].start, best[-1].end, b"".join(run.data for run in best), best[-1].form)
 
 

@@ -52,7 +52,7 @@ def _is_mistyped(line: str, *, skipped: bool) -> bool:
     read = read_line(line)
     if skipped:
         return 2 * len(_NUMBER.findall(line)) > len(line.split()) and not read.timed
-    from_a_log = read.timed or read.direction != SHARED
+    from_a_log = read.timed or read.direction != SHARED or "\t" in line
     return bool(read.data) and not from_a_log and bool(read.after or _NUMBER.fullmatch(read.before))
 
 

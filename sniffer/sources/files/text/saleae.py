@@ -1,12 +1,12 @@
 """The CSV export of a Saleae logic analyser's serial decoder: one byte a row."""
 
 import csv
-import math
 import re
 from collections.abc import Iterable, Sequence
 
 from sniffer.events import SHARED, Chunk, Event
 from sniffer.sources.base import SourceOptions
+from sniffer.sources.files.reader import MAX_TIME
 from sniffer.sources.files.text.hex_forms import H, unescape
 from sniffer.sources.files.text.parser import LineParser
 
@@ -36,7 +36,7 @@ def _number(text: str) -> float | None:
         number = float(text.replace(",", "."))
     except ValueError:
         return None
-    return number if math.isfinite(number) else None
+    return number if abs(number) < MAX_TIME else None
 
 
 class SaleaeParser(LineParser):
