@@ -45,6 +45,8 @@ _CHECKED = 4096
 def choose_reader(sample: bytes, whole: bool, name: str, options: SourceOptions) -> Reader | None:
     """None if more bytes are needed to tell, which is never so when the sample is `whole`."""
     forced = options.input_format
+    if whole and not sample:
+        options.notify(f"{name} is empty")
     if forced == "raw" or (whole and not sample):
         return RawReader(name, options)
     if not whole and len(sample) < _LONGEST_MAGIC and _may_become_capture(sample):

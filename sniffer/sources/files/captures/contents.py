@@ -133,9 +133,11 @@ class CaptureContents:
 
         def handle(data: bytes, time: float | None, direction: int, cut: int) -> Iterable[Event]:
             nonlocal exported
+            if (events := self._records.read(data, time, cut)) is not None:
+                return events
             tags, payload = split_tags(data)
             if payload is None or RECORD_TAG in tags:
-                return self._records.read(tags, payload, time, cut)
+                return self._records.skip_unreadable()
             if link_type := _EXPORTED_LINK_TYPES.get(tags.get(DISSECTOR_TAG, b"").rstrip(b"\0")):
                 return self._network_handler(link_type)(payload, time, direction, cut)
             exported = exported or _serial(self._link(name))

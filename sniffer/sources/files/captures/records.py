@@ -1,7 +1,9 @@
 """Our own stored packets back to records, or to the reads that they were cut from."""
 
+import re
 from collections import OrderedDict
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 import msgspec
 
@@ -20,15 +22,19 @@ _SHIFT_TOLERANCE = 1e-5
 """More than a conversion to microseconds moves a packet's time."""
 _ROLES = {index.to_bytes(4): role for index, role in enumerate(stored.ROLES)}
 _decode_details = msgspec.msgpack.Decoder(stored.Details).decode
-_unpack_tag = stored.TAG.unpack_from
+_find_record_tag = re.compile(
+    rb"\0\x0c\0.(?:....){1,80}?%b(..)(?=%b)" % (stored.RECORD_TAG.to_bytes(2), stored.MAGIC),
+    re.DOTALL,
+).match
+"""Far quicker than walking the tags before it, of which the dissector's name is the first."""
 
 
 def split_tags(packet: bytes) -> tuple[dict[int, bytes], bytes | None]:
     """An upper PDU's tags and its payload, which is None if the tags have no end."""
     tags: dict[int, bytes] = {}
-    start, last = 0, len(packet) - 4
-    while start <= last:
-        tag, length = _unpack_tag(packet, start)
+    start = 0
+    while start + 4 <= len(packet):
+        tag, length = stored.TAG.unpack_from(packet, start)
         end = start + 4 + length
         if tag == stored.END_TAG:
             return tags, packet[end:]
@@ -37,9 +43,9 @@ def split_tags(packet: bytes) -> tuple[dict[int, bytes], bytes | None]:
     return tags, None
 
 
-def _details(value: bytes) -> stored.Details:
-    # The details end in the reason, a text without NULs, so any zeros after it are padding.
-    return _decode_details(value[stored.HEAD.size :].rstrip(b"\0"))
+@lru_cache(maxsize=64)
+def _role(leading_tags: bytes) -> str | None:
+    return _ROLES.get(split_tags(leading_tags)[0].get(stored.DIRECTION_TAG, b""))
 
 
 def _is_sound(details: stored.Details, size: int) -> bool:
@@ -71,25 +77,30 @@ class StoredRecords:
         self._joining: Chunk | None = None
         self._packets = self._damaged = self._first_damaged = 0
 
-    def read(
-        self, tags: dict[int, bytes], raw: bytes | None, stamp: float | None, cut: int
-    ) -> Iterable[Event]:
+    def read(self, packet: bytes, stamp: float | None, cut: int) -> Iterable[Event] | None:
+        """None if the packet is another program's."""
+        found = _find_record_tag(packet)
+        if not found:
+            return None
         self._packets += 1
-        value = tags.get(stored.RECORD_TAG, b"")
-        if raw is None or cut > 0 or len(value) < stored.HEAD.size:
+        start = found.end()
+        end = start + int.from_bytes(found[1])
+        if cut > 0 or not start + stored.HEAD.size < end <= len(packet) - 4:
             return self._skip()
-        magic, version, flags, number, _ = stored.HEAD.unpack_from(value)
-        if magic == stored.MAGIC and version > stored.VERSION:
+        _, version, flags, number, _ = stored.HEAD.unpack_from(packet, start)
+        if version > stored.VERSION:
             raise Unreadable(
                 f"a newer bustap wrote it, in version {version} of the stored format;"
                 f" this one reads up to version {stored.VERSION}, so upgrade it"
             )
         try:
-            details = _details(value)
+            # The details end in the reason, a text without NULs, so zeros after it are padding.
+            details = _decode_details(packet[start + stored.HEAD.size : end].rstrip(b"\0"))
             link = self._link(number, details.link)
         except (msgspec.DecodeError, UnicodeError, UsageError):
             return self._skip()
-        if magic != stored.MAGIC or not _is_sound(details, len(raw)):
+        raw = packet[end + 4 :]
+        if not _is_sound(details, len(raw)):
             return self._skip()
         record = Record(
             link,
@@ -100,7 +111,7 @@ class StoredRecords:
             details.end_time,
             details.arrivals,
             details.direction,
-            _ROLES.get(tags.get(stored.DIRECTION_TAG, b"")),
+            _role(packet[: start - 4]),
             bool(flags & stored.ECHO),
             details.reason,
         )
@@ -123,6 +134,11 @@ class StoredRecords:
                 f"{self._damaged} of its stored records are damaged and were left out;"
                 f" the first is number {self._first_damaged}"
             )
+
+    def skip_unreadable(self) -> Iterable[Event]:
+        """Count a packet whose tags make no sense."""
+        self._packets += 1
+        return self._skip()
 
     def _skip(self) -> Iterable[Event]:
         self._damaged += 1

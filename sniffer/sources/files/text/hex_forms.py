@@ -24,7 +24,7 @@ _MARKED_DIGITS = re.compile(rf"(?:0[xX]|\$|16#|&[hH])({H}+)|0?({H}{{1,2}})[hH]")
 _NOT_DIGITS = re.compile("[^0-9A-Fa-f]+")
 _ESCAPE = re.compile(rf"\\(?:x({H}{H})|([0-3][0-7]{{2}}|[0-7]{{1,2}})|(.))")
 _NAMED = dict(zip("abefnrtv", "\a\b\x1b\f\n\r\t\v", strict=True))
-_GAP = re.compile(" +")
+_WIDE_GAP = re.compile(r"\t\s*| \s+")
 _OFFSET = re.compile(
     rf"\s*(?:0x)?{H}{{4,16}}(?:h?:\s+|\s+(?={H}{H} {H}{H}\b)|(?:\t|  +)(?={H}{H}\b))"
 )
@@ -106,11 +106,12 @@ def _before_text_column(match: re.Match[str], data: bytes) -> bytes | None:
     line, start = match.string, match.start()
     if len(line) - start > 5 * _WIDEST_ROW:
         return None
-    for gap in re.finditer(r"[ \t]+", line[start : match.end() + 2]):
-        count = len(_GAP.sub("", line[start : start + gap.start()])) // 2
-        if gap[0] == " " and count % 16:
-            continue
-        if _spells(line[start + gap.start() :].strip(), data[:count]):
+    gaps = [gap.start() for gap in _WIDE_GAP.finditer(line, start, match.end() + 2)]
+    if len(data) >= 16:
+        gaps.append(start + len("00 " * 16) - 1)  # a full row may be followed by just one space
+    for gap in gaps:
+        count = len(line[start:gap].replace(" ", "")) // 2
+        if line[gap : gap + 1].isspace() and _spells(line[gap:].strip(), data[:count]):
             return data[:count]
     return None
 

@@ -16,6 +16,7 @@ _TEXT_BYTES = bytes(range(32, 256)) + b"\t\n\f\r\x1a\x1b"
 _COLOUR = re.compile(r"\x1b\[[0-9;?]{0,40}[A-Za-z]")
 _INVISIBLE = {0: None, 0x1A: None, 0xFEFF: None, 0x200B: None, 0xA0: " ", 0x202F: " "}
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_DECODED = re.compile("[^\0-\x7f\udc80-\udcff]")
 _RUSSIAN = re.compile("[а-я]")
 
 
@@ -38,10 +39,14 @@ def wide_encoding(sample: bytes) -> str | None:
 
 
 def _from_code_page(text: str) -> str:
-    """What was not UTF-8 is in whichever code page gives more lower-case Russian."""
+    """Lines that are mostly not UTF-8 are in whichever code page gives more lower-case Russian."""
     data = text.encode(errors="surrogateescape")
     readings = (data.decode(page, "replace") for page in ("cp1251", "cp866"))
-    return max(readings, key=lambda reading: len(_RUSSIAN.findall(reading)))
+    best = max(readings, key=lambda reading: len(_RUSSIAN.findall(reading)))
+    return "\n".join(
+        other if len(_UNDECODED.findall(line)) >= len(_DECODED.findall(line)) else line
+        for line, other in zip(text.split("\n"), best.split("\n"), strict=True)
+    )
 
 
 class LineSplitter:

@@ -25,6 +25,7 @@ _COUNTER = re.compile(
     rf"(?<![\w.])\d{{1,9}}(?:[-.:)] *|[,;|\t] *| +(?<=\d{{3}} ))(?={H}{H} {H}{H}(?:\s|$))"
 )
 _UNPADDED = re.compile(rf"(?<![^\s:>\]|])(?:(?:[1-9A-Fa-f]{H}|{H})(?:,? +|,|$)){{4,}}$")
+_LAST_LABEL = re.compile(r"(?i)\W{1,9}([TR]X)\W{0,9}$")
 _NUMBER = re.compile(r"\d+")
 _WORD = re.compile(r"[^\W_]+")
 
@@ -67,10 +68,15 @@ def read_line(line: str) -> LooseLine:
     line = after_offset(line)
     candidates = list(runs(line))
     if not candidates or candidates[-1].form not in ("row", "quoted"):
-        line = _without_counter(_NOT_DATA.sub("|", line)).rstrip()
-        candidates = list(runs(line))
+        cleaned = _without_counter(_NOT_DATA.sub("|", line)).rstrip()
+        if cleaned != line:
+            line, candidates = cleaned, list(runs(cleaned))
     run = _unpadded(line) or _longest(line, candidates)
     before = line[: run.start][:HEAD]
+    after = " ".join(_WORD.findall(line, run.end))
+    direction = direction_in(before)
+    if direction == SHARED and run.form != "row" and (label := _LAST_LABEL.match(line, run.end)):
+        direction, after = direction_in(label[1]), ""
     written = line[run.start : run.end]
     doubtful = run.form == "unpadded" or (
         run.form in ("spaced", "punctuated")
@@ -80,9 +86,9 @@ def read_line(line: str) -> LooseLine:
         b"" if _is_torn(line, run) else run.data,
         stamp,
         seconds,
-        direction_in(before) if before else SHARED,
+        direction,
         " ".join(_WORD.findall(DIRECTION.sub(" ", before))),
-        " ".join(_WORD.findall(line, run.end)),
+        after,
         doubtful,
         written.isalnum(),
     )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 from sniffer.events import BACKWARD, FORWARD, SHARED, Break, Chunk, Event, Link
@@ -29,6 +29,7 @@ DIRECTION = re.compile(
 )
 
 
+@lru_cache(maxsize=64)
 def direction_in(text: str) -> int:
     """The direction that the text's last word or arrow of that kind gives."""
     marks = list(DIRECTION.finditer(text))

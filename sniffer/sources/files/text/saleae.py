@@ -21,6 +21,7 @@ _COLUMNS = {
     "analyzer name": "name",
 }
 _HEX = re.compile(rf"0[xX]0*({H}{{1,2}})\)?$")
+_SPREADSHEET_ZEROS = re.compile(r"(?<=\d)[.,]0{1,9}$")
 _SPELLED = {"COMMA": b",", "' '": b" "}
 
 
@@ -93,7 +94,9 @@ class SaleaeParser(LineParser):
                     self._columns, self._delimiter = columns, delimiter
                     return {}
         row = dict(zip(self._columns, _cells(line, self._delimiter), strict=False))
-        return row if row.get("time") and row.get("data") else None
+        if not (row.get("time") and row.get("data")):
+            return None
+        return row | {"data": _SPREADSHEET_ZEROS.sub("", row["data"])}
 
     def _byte(self, text: str) -> bytes | None:
         text = text.strip() or text

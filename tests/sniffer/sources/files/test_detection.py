@@ -124,3 +124,12 @@ def test_what_cannot_be_opened_is_named(tmp_path):
     assert Reading(tmp_path / "absent").error == f"{tmp_path / 'absent'}: No such file or directory"
     assert Reading(tmp_path).error.startswith(f"{tmp_path}: ")
     assert "not a pcap" in read(tmp_path, REQUEST * 9, input_format="pcap").error
+
+
+def test_a_stray_byte_does_not_spoil_a_utf_8_log(tmp_path):
+    data = b"caf\xe9\n" + f"Приём (8/8): {REQUEST.hex(' ')}\n".encode()
+    assert read(tmp_path, data).directions == [BACKWARD]
+
+
+def test_an_empty_file_is_called_so(tmp_path):
+    assert read(tmp_path, b"").messages == [f"{tmp_path / 'input'} is empty"]

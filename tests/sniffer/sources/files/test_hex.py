@@ -175,3 +175,8 @@ def test_an_unknown_tool_may_log_byte_by_byte(tmp_path):
     lines = [f"12:00:01.{n:03} COM3 {byte:02X}" for n, byte in enumerate(REQUEST)]
     reading = read(tmp_path, "\n".join([*lines, "12:00:02.000 closed with code 10"]))
     assert (b"".join(reading.data), reading.times[-1]) == (REQUEST, 0.007)
+
+
+def test_the_direction_may_be_the_last_column(tmp_path):
+    reading = read(tmp_path, f"0.1,{Q},TX\n0.2,{R},RX\n")
+    assert (reading.data, reading.directions) == ([REQUEST, REPLY], [FORWARD, BACKWARD])
