@@ -1,0 +1,178 @@
+"""The Python back end: descriptions become source text, and that becomes functions."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import Enum
+from typing import Any
+
+from dissectors.backends.generator import Generator, silent_width
+from dissectors.backends.output import Fault
+from dissectors.language import nodes as n
+from dissectors.language.expressions import BYTES, TEXT, Function, Operand
+from dissectors.language.names import Field
+from dissectors.language.protocol import Protocol
+from dissectors.language.texts import escaped
+from dissectors.results import Value
+
+
+class Depth(Enum):
+    """How much of a frame to work out. Each has code of its own, without the unwanted work."""
+
+    SUMMARY = "summary and findings"
+    RECORD = "also values and fields"
+    TREE = "also the detail view"
+
+
+def compile_expression(operand: Operand, parameters: str = "b") -> Callable[..., Any]:
+    """A function of the bytes `b`, the request `r` or the settings `s`, as `parameters` lists."""
+    generator = PythonGenerator(Depth.SUMMARY, frozenset())
+    generator.line(f"def run({parameters}): return {generator.code_alone(operand)}")
+    return generator.load("run")
+
+
+def compile_layouts(protocol: Protocol, depth: Depth) -> Callable[..., Any]:
+    repeated = _repeated_fields(protocol) if depth is Depth.RECORD else frozenset()
+    generator = PythonGenerator(depth, repeated)
+    for layout in protocol.layouts:
+        generator.layout(layout)
+    return generator.load(generator.layout_name(protocol.layouts[0].name))
+
+
+class PythonGenerator(Generator):
+    def __init__(self, depth: Depth, repeated: frozenset[Field]) -> None:
+        super().__init__()
+        self._depth, self._repeated = depth, repeated
+        self.builds_tree = depth is Depth.TREE
+        self._globals = {"from_bytes": int.from_bytes, "Fault": Fault, "Value": Value}
+
+    def load(self, name: str) -> Callable[..., Any]:
+        scope: dict[str, Any] = dict(self._globals)
+        exec(compile("\n".join(self.lines), "<description>", "exec"), scope)
+        function: Callable[..., Any] = scope[name]
+        return function
+
+    def layout(self, layout: n.Layout) -> None:
+        parameters = ", ".join(["o, b, p, e, t, d", *map(self.code, layout.takes)])
+        with self.indented(f"def {self.layout_name(layout.name)}({parameters}):"):
+            self.line("q = p")
+            if self._depth is Depth.RECORD:
+                self.line("once, many, values = o.fields, o.repeated, o.values")
+            self.block(layout.body)
+            self.line(f"return p, {self.code(layout.gives)}")
+
+    def constant(self, value: Any) -> str:
+        if value is None or isinstance(value, int | str | bytes):
+            return f"({value})" if isinstance(value, int) and value < 0 else repr(value)
+        name = f"c{id(value):x}"
+        self._globals[name] = value
+        return name
+
+    def call(self, function: Function, arguments: list[str]) -> str:
+        if isinstance(function.python, str):
+            return function.python.format(*arguments)
+        return f"{self.constant(function.python)}({', '.join(arguments)})"
+
+    def variable(self, name: str) -> str:
+        return f"v_{name}"
+
+    def layout_name(self, name: str) -> str:
+        return f"read_{name}"
+
+    def output(self, method: str, *arguments: str) -> str:
+        if method == "say":
+            return f"o.said += {arguments[0]}"
+        return f"o.{method}({', '.join(arguments)})"
+
+    def integer(self, size: int, order: str) -> str:
+        if size == 1:
+            return "b[q]"
+        if size == 2:
+            return "(b[q] * 256 + b[q + 1])" if order == "big" else "(b[q] + b[q + 1] * 256)"
+        return f"from_bytes(b[q:p], {order!r})"
+
+    @contextmanager
+    def _suite(self, opening: str) -> Iterator[None]:
+        with self.indented(opening):
+            length = len(self.lines)
+            yield
+            if len(self.lines) == length:
+                self.line("pass")
+
+    def branches(self, *cases: tuple[str | None, Callable[[], None]]) -> None:
+        for position, (condition, body) in enumerate(cases):
+            keyword = "elif" if position else "if"
+            with self._suite(f"{keyword} {condition}:" if condition else "else:"):
+                body()
+
+    @contextmanager
+    def counting(self, index: str, times: str) -> Iterator[None]:
+        with self._suite(f"for {index} in range({times}):"):
+            yield
+
+    @contextmanager
+    def looping(self, condition: str) -> Iterator[None]:
+        with self._suite(f"while {condition}:"):
+            yield
+
+    @contextmanager
+    def catching(self, report: str) -> Iterator[None]:
+        with self._suite("try:"):
+            yield
+        self.line(f"except Fault as fault: o.caught({report}, fault)")
+
+    def throw(self, fault: str) -> None:
+        self.line(f"raise {fault}")
+
+    def append(self, target: str, value: str) -> None:
+        self.line(f"{target}.append({value})")
+
+    def field(self, field: Field, value: str) -> None:
+        if self._depth is Depth.TREE:
+            super().field(field, value)
+        elif self._depth is Depth.RECORD:
+            if field.kind is BYTES:
+                value = f"{value}.hex()"
+            elif field.kind is TEXT:
+                value = self.call(escaped, [value])
+            if field in self._repeated:
+                self.line(f"many[{field.name!r}].append({value})")
+            else:
+                self.line(f"once[{field.name!r}] = {value}")
+
+    def plain_reading(self, node: n.Reading) -> None:
+        if self._depth is Depth.RECORD:
+            name, value = self.code(node.name), self.code(node.value)
+            self.line(f"values.append(Value({name}, {value}, None, False))")
+
+    def repeat_times(self, node: n.Repeat, times: str) -> None:
+        width = silent_width(node.body)
+        if not width or self._depth is not Depth.SUMMARY:
+            super().repeat_times(node, times)
+            return
+        self.line(f"if 0 <= {times} * {width} <= e - p: p += {times} * {width}")
+        with self.indented("else:"):
+            super().repeat_times(node, times)
+
+
+def _repeated_fields(protocol: Protocol) -> frozenset[Field]:
+    """The fields that one frame may have more than once."""
+    layouts = {layout.name: layout for layout in protocol.layouts}
+
+    def most(nodes: n.Block, entered: tuple[str, ...]) -> Counter[Field]:
+        total: Counter[Field] = Counter()
+        for node in nodes:
+            inner: Counter[Field] = Counter()
+            for nested in node.blocks():
+                inner |= most(nested, entered)
+            # Going round a recursion twice is enough to meet each of its fields twice.
+            if isinstance(node, n.Use) and entered.count(node.name) < 2:
+                inner = most(layouts[node.name].body, (*entered, node.name))
+            if field := getattr(node, "field", None):
+                inner[field] += 1
+            if inner:
+                total.update(inner + inner if isinstance(node, n.Repeat) else inner)
+        return total
+
+    root = protocol.layouts[0]
+    return frozenset(field for field, times in most(root.body, (root.name,)).items() if times > 1)

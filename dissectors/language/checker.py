@@ -1,0 +1,103 @@
+"""Checks that need a whole description: every variable is set before use, every name resolves."""
+
+from collections.abc import Iterable, Sequence
+
+from dissectors.language.expressions import (
+    FRAME,
+    HERE,
+    IS_RESPONSE,
+    LEFT,
+    PROFILE,
+    REQUEST,
+    SETTINGS,
+    DescriptionError,
+    Expr,
+    Kind,
+    Operand,
+    Variable,
+    expression,
+)
+from dissectors.language.nodes import (
+    Block,
+    Data,
+    Group,
+    If,
+    Int,
+    Layout,
+    Node,
+    Repeat,
+    Switch,
+    Use,
+    walk,
+)
+
+BUILT_IN = frozenset({FRAME, REQUEST, HERE, LEFT, IS_RESPONSE, PROFILE, SETTINGS})
+
+# Variables hash by identity, and sets never need their overloaded ==.
+Known = frozenset[Variable]
+
+
+def check_expression(operand: Operand, kind: Kind, place: str, *known: Variable) -> None:
+    _check_known([expression(operand, kind, place)], frozenset(known), place)
+
+
+def check_layouts(layouts: Sequence[Layout]) -> None:
+    by_name = {layout.name: layout for layout in layouts}
+    if not layouts or layouts[0].takes or len(by_name) < len(layouts):
+        raise DescriptionError("layouts need names of their own, and the first takes nothing")
+    for layout in layouts:
+        place = f"layout {layout.name}"
+        known = _check_block(layout.body, BUILT_IN | frozenset(layout.takes), place)
+        _check_known([layout.gives], known, place)
+        variables = set(layout.takes)
+        for node in walk(layout.body):
+            variables.update(_assigned(node))
+            if isinstance(node, Use):
+                _check_use(node, by_name.get(node.name), place)
+        if variables & BUILT_IN or len({each.name for each in variables}) < len(variables):
+            raise DescriptionError(f"{place} sets a built-in variable, or has two of one name")
+
+
+def _assigned(node: Node) -> Known:
+    targets = (getattr(node, "into", None), getattr(node, "index", None))
+    return frozenset(target for target in targets if target is not None)
+
+
+def _check_block(nodes: Block, known: Known, place: str) -> Known:
+    """Returns the variables that are certain to be set afterwards."""
+    for node in nodes:
+        _check_known(node.expressions(), known, place)
+        if isinstance(node, If | Switch):
+            branches = [_check_block(inner, known, place) for inner in node.blocks()]
+            known = frozenset.intersection(*branches)
+        elif isinstance(node, Group):
+            known = _check_block(node.body, known, place)
+            _check_known([] if node.caption is None else [node.caption], known, place)
+        elif isinstance(node, Repeat):
+            _check_block(node.body, known | _assigned(node), place)
+            # A summary may skip a loop's reads, so nothing may rely on them afterwards.
+            reads = (inner for inner in walk(node.body) if isinstance(inner, Int | Data))
+            known = known.difference(_assigned(node), *map(_assigned, reads))
+        else:
+            for inner in node.blocks():
+                _check_block(inner, known, place)
+            known |= _assigned(node)
+    return known
+
+
+def _check_known(expressions: Iterable[Expr], known: Known, place: str) -> None:
+    for whole in expressions:
+        for part in whole.parts():
+            if isinstance(part, Variable) and part not in known:
+                raise DescriptionError(f"{place} uses {part.name}, which may not be set there")
+
+
+def _check_use(node: Use, layout: Layout | None, place: str) -> None:
+    if layout is None:
+        raise DescriptionError(f"{place} uses layout {node.name}, which the protocol lacks")
+    if len(node.arguments) != len(layout.takes):
+        raise DescriptionError(f"{place}: layout {node.name} takes {len(layout.takes)} arguments")
+    for argument, parameter in zip(node.arguments, layout.takes, strict=True):
+        expression(argument, parameter.kind, f"{parameter.name} of layout {node.name}")
+    if node.into is not None:
+        expression(layout.gives, node.into.kind, node.into.name)

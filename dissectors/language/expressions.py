@@ -1,0 +1,240 @@
+"""Expressions: typed trees that both back ends can read. A wrong type fails as the tree is built."""
+
+from collections.abc import Callable, Iterator, Mapping
+from enum import Enum
+from typing import Any
+
+from msgspec import Struct
+
+
+class DescriptionError(Exception):
+    """A protocol description is wrong. Raised while it is imported, never by bytes on the wire."""
+
+
+class Kind(Enum):
+    INT = "integer"
+    NUMBER = "number"
+    BOOL = "condition"
+    TEXT = "text"
+    BYTES = "bytes"
+    LIST = "list"
+    TABLE = "table"
+    ANY = "anything"
+
+    def accepts(self, other: "Kind") -> bool:
+        if Kind.BOOL in (self, other):
+            # 0 and "" are true in Lua and false in Python, so nothing passes for a condition.
+            return self is other or self is Kind.ANY
+        return self is other or Kind.ANY in (self, other) or (self, other) == (NUMBER, INT)
+
+
+INT, NUMBER, BOOL, TEXT = Kind.INT, Kind.NUMBER, Kind.BOOL, Kind.TEXT
+BYTES, LIST, TABLE, ANY = Kind.BYTES, Kind.LIST, Kind.TABLE, Kind.ANY
+
+
+class Expr(Struct, frozen=True, eq=False):
+    """Combine with + - * // %, comparisons, and & | ~ for conditions."""
+
+    kind: Kind
+
+    def __bool__(self) -> bool:
+        raise DescriptionError("an expression has no truth value yet: use & | ~, not and, or, not")
+
+    def __hash__(self) -> int:
+        return id(self)
+
+    def __eq__(self, other: Any) -> "Expr":  # type: ignore[override]
+        return _compare("==", "==", self, other)
+
+    def __ne__(self, other: Any) -> "Expr":  # type: ignore[override]
+        return _compare("!=", "~=", self, other)
+
+    def __lt__(self, other: "Operand") -> "Expr":
+        return _ORDER["<"](self, other)
+
+    def __le__(self, other: "Operand") -> "Expr":
+        return _ORDER["<="](self, other)
+
+    def __gt__(self, other: "Operand") -> "Expr":
+        return _ORDER["<"](other, self)
+
+    def __ge__(self, other: "Operand") -> "Expr":
+        return _ORDER["<="](other, self)
+
+    def __add__(self, other: "Operand") -> "Expr":
+        return _arithmetic("+", self, other)
+
+    def __radd__(self, other: "Operand") -> "Expr":
+        return _arithmetic("+", other, self)
+
+    def __sub__(self, other: "Operand") -> "Expr":
+        return _arithmetic("-", self, other)
+
+    def __rsub__(self, other: "Operand") -> "Expr":
+        return _arithmetic("-", other, self)
+
+    def __mul__(self, other: "Operand") -> "Expr":
+        return _arithmetic("*", self, other)
+
+    def __rmul__(self, other: "Operand") -> "Expr":
+        return _arithmetic("*", other, self)
+
+    def __floordiv__(self, other: "Operand") -> "Expr":
+        """Whole division. Dividing by zero gives zero."""
+        return _divide(_FLOOR_DIVIDE, self, other)
+
+    def __mod__(self, other: "Operand") -> "Expr":
+        return _divide(_MODULO, self, other)
+
+    def __and__(self, other: "Operand") -> "Expr":
+        return _AND(self, other)
+
+    def __or__(self, other: "Operand") -> "Expr":
+        return _OR(self, other)
+
+    def __invert__(self) -> "Expr":
+        return _NOT(self)
+
+    def bits(self, lowest: int, count: int = 1) -> "Expr":
+        """The number in `count` bits, from bit `lowest` up."""
+        return (self // (1 << lowest) if lowest else self) % (1 << count)
+
+    def between(self, lowest: "Operand", highest: "Operand") -> "Expr":
+        return (self >= lowest) & (self <= highest)
+
+    def among(self, *choices: int | str) -> "Expr":
+        if len(choices) == 1:
+            return self == choices[0]
+        return _HAS(dict.fromkeys(choices, True), self)
+
+    def parts(self) -> Iterator["Expr"]:
+        """This expression and all inside it."""
+        yield self
+
+
+Operand = Expr | int | float | str | bytes | bool | Mapping[Any, Any] | None
+
+
+class Const(Expr, frozen=True, eq=False):
+    value: Any
+
+
+class Variable(Expr, frozen=True, eq=False):
+    name: str
+
+
+class Function(Struct, frozen=True, eq=False):
+    """One pure computation, written once for each back end. It must accept any input of its kinds.
+
+    Each side is a template with {0}, {1}... for the arguments; or, for Python, a callable and,
+    for Lua, source that starts with `function`. In Lua, `F.name` is a function in `needs`, bytes
+    and UTF-8 text are strings, and None is `NULL`. Each example is the arguments, then the result.
+    """
+
+    name: str
+    takes: tuple[Kind, ...]
+    gives: Kind
+    python: str | Callable[..., Any]
+    lua: str
+    examples: tuple[tuple[Any, ...], ...] = ()
+    needs: tuple["Function", ...] = ()
+
+    def __call__(self, *operands: Operand) -> Expr:
+        if len(operands) != len(self.takes):
+            raise DescriptionError(f"{self.name} takes {len(self.takes)} arguments")
+        arguments = tuple(
+            expression(operand, kind, self.name)
+            for operand, kind in zip(operands, self.takes, strict=True)
+        )
+        return Call(self.gives, self, arguments)
+
+
+class Call(Expr, frozen=True, eq=False):
+    function: Function
+    arguments: tuple[Expr, ...]
+
+    def parts(self) -> Iterator[Expr]:
+        yield self
+        for argument in self.arguments:
+            yield from argument.parts()
+
+
+_CONSTANT_KINDS = {bool: BOOL, int: INT, float: NUMBER, str: TEXT, bytes: BYTES, dict: TABLE}
+
+
+def expression(operand: Operand, wanted: Kind = ANY, user: str = "this place") -> Expr:
+    """Wrap a Python constant if need be, and check the kind."""
+    if isinstance(operand, Expr):
+        result = operand
+    elif operand is None:
+        result = Const(ANY, None)
+    elif type(operand) in _CONSTANT_KINDS:
+        result = Const(_CONSTANT_KINDS[type(operand)], operand)
+    else:
+        raise DescriptionError(f"{user} cannot use {operand!r}: it is no expression or constant")
+    if not wanted.accepts(result.kind):
+        raise DescriptionError(f"{user} wants {wanted.value}, not {result.kind.value}")
+    return result
+
+
+def var(name: str, kind: Kind = INT) -> Variable:
+    """A variable of a layout. Set it with a read's `into` or with Let."""
+    if not (name.isidentifier() and name.isascii()):
+        raise DescriptionError(f"{name!r} cannot name a variable")
+    return Variable(kind, name)
+
+
+def where(condition: Operand, then: Operand, otherwise: Operand) -> Expr:
+    """`then` if the condition holds, else `otherwise`. Only the chosen one is computed."""
+    first, second = expression(then), expression(otherwise)
+    if BOOL in (first.kind, second.kind):
+        return (expression(condition) & first) | (~expression(condition) & second)
+    kinds = {first.kind, second.kind}
+    kind = first.kind if len(kinds) == 1 else NUMBER if kinds == {INT, NUMBER} else ANY
+    return Call(kind, _WHERE, (expression(condition, BOOL, "where"), first, second))
+
+
+def _operator(symbol: str, takes: Kind, gives: Kind, lua: str | None = None) -> Function:
+    python, lua = f"({{0}} {symbol} {{1}})", f"({{0}} {lua or symbol} {{1}})"
+    return Function(symbol, (takes, takes), gives, python, lua)
+
+
+def _arithmetic(symbol: str, left: Operand, right: Operand) -> Expr:
+    kind = INT if expression(left).kind is expression(right).kind is INT else NUMBER
+    return _operator(symbol, kind, kind)(left, right)
+
+
+def _compare(symbol: str, lua: str, left: Expr, right: Operand) -> Expr:
+    other = expression(right)
+    if not (left.kind.accepts(other.kind) or other.kind.accepts(left.kind)):
+        raise DescriptionError(f"cannot compare {left.kind.value} with {other.kind.value}")
+    return _operator(symbol, ANY, BOOL, lua)(left, other)
+
+
+def _divide(function: Function, left: Expr, right: Operand) -> Expr:
+    if isinstance(right, int) and right:
+        return function(left, right)
+    return where(expression(right) == 0, 0, function(left, right))
+
+
+_ORDER = {symbol: _operator(symbol, NUMBER, BOOL) for symbol in ("<", "<=")}
+_AND = _operator("and", BOOL, BOOL)
+_OR = _operator("or", BOOL, BOOL)
+_NOT = Function("not", (BOOL,), BOOL, "(not {0})", "(not {0})")
+_MODULO = _operator("%", INT, INT)
+_FLOOR_DIVIDE = Function("//", (INT, INT), INT, "({0} // {1})", "math.floor({0} / {1})")
+_HAS = Function("among", (TABLE, ANY), BOOL, "({1} in {0})", "({0}[{1}] ~= nil)")
+_WHERE = Function("where", (BOOL, ANY, ANY), ANY, "({1} if {0} else {2})", "({0} and {1} or {2})")
+
+FRAME = Variable(BYTES, "frame")
+"""The bytes being read: the wire's, or inside Decoded and in Pairing the decoded ones."""
+REQUEST = Variable(BYTES, "request")
+"""The decoded bytes of the request that this frame answers; empty if there is none."""
+HERE = Variable(INT, "here")
+"""The offset in FRAME of the next byte to read."""
+LEFT = Variable(INT, "left")
+"""How many bytes are left in the innermost Window."""
+IS_RESPONSE = Variable(BOOL, "is_response")
+PROFILE = Variable(TABLE, "profile")
+"""The device's profile: a table of entries by key. Empty if it has none."""
+SETTINGS = Variable(TABLE, "settings")

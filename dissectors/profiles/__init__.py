@@ -1,0 +1,1 @@
+"""Device profiles: what a model's parameters, channels, variables and registers mean."""

@@ -1,0 +1,1 @@
+"""The built-in protocols, each described once. `dissectors.registry` lists them."""

@@ -1,0 +1,241 @@
+"""An OWEN frame: `#`, the message with each nibble as a letter from G to V, and a carriage return."""
+
+from dissectors.language import (
+    BOOL,
+    BYTES,
+    FRAME,
+    HERE,
+    IS_RESPONSE,
+    LEFT,
+    REQUEST,
+    TEXT,
+    Check,
+    Data,
+    Decoded,
+    Expr,
+    If,
+    Int,
+    Layout,
+    Let,
+    Nodes,
+    Reading,
+    Say,
+    Setting,
+    Show,
+    Use,
+    Window,
+    byte,
+    checksum,
+    crc16,
+    cut,
+    first_of,
+    hexadecimal,
+    lookup,
+    nibble_decoder,
+    only,
+    profile_says,
+    size,
+    spaced_hex,
+    text,
+    var,
+    where,
+    word,
+)
+from dissectors.protocols.owen import dictionary
+from dissectors.protocols.owen import names as f
+from dissectors.protocols.owen.values import INDEX_UNKNOWN, NO_INDEX, WITH_INDEX
+
+LETTERS = b"GHIJKLMNOPQRSTUV"
+ADDRESS_BITS = Setting(
+    "owen.address_bits", "Address length where a frame does not show it", (8, 11)
+)
+
+from_letters = nibble_decoder("owen_from_letters", LETTERS)
+crc = crc16("owen_crc", dictionary.POLYNOMIAL, 0, reflected=False, check=0xB581)
+
+letters, ended, sound = var("letters", BYTES), var("ended", BOOL), var("sound", BOOL)
+flags, code, number, subject = map(var, ("flags", "code", "number", "subject"))
+name, key, raw = var("name", TEXT), var("key", TEXT), var("raw", BYTES)
+
+
+def has_request_flag(message: Expr) -> Expr:
+    return byte(message, 1).bits(4) == 1
+
+
+def hash_of(message: Expr) -> Expr:
+    return word(message, 2)
+
+
+_is_wide = (byte(FRAME, 1) >= 32) | (ADDRESS_BITS.value == 11)
+ADDRESS = where(_is_wide, word(FRAME, 0) // 32, byte(FRAME, 0))
+IS_BROADCAST = byte(FRAME, 0) == 255
+
+
+def _name_of(hashed: Expr) -> Expr:
+    digits = hexadecimal(hashed, 4)
+    return profile_says(digits, "parameter", lookup(dictionary.NAMES, hashed, text("0x", digits)))
+
+
+def _operation(operation: str, said: str | None = None) -> Nodes:
+    return [Show(f.OPERATION, operation), Say(said or operation.capitalize())]
+
+
+_answers_read = IS_RESPONSE & has_request_flag(REQUEST)
+_answers_write = IS_RESPONSE & (size(REQUEST) > 0) & ~has_request_flag(REQUEST)
+_subject: Nodes = [Int(f.SUBJECT_HASH, 2, subject), Show(f.SUBJECT_NAME, _name_of(subject))]
+_error_name = lookup(f.NETWORK_ERRORS, number, "unknown code")
+
+_network_error: Nodes = [
+    Int(f.ERROR_CODE, 1, number),
+    _subject,
+    If(
+        hash_of(REQUEST) == dictionary.N_ERR,
+        [
+            _operation("reply"),
+            Reading(name, number, key=key, label=text(_error_name, "; about ", _name_of(subject))),
+        ],
+        [
+            _operation("error"),
+            Say(" on ", _name_of(subject), ": ", _error_name),
+            Check(
+                False,
+                f.ERROR_REPLY,
+                "Error 0x",
+                hexadecimal(number, 2),
+                " on ",
+                _name_of(subject),
+                ": ",
+                _error_name,
+            ),
+        ],
+    ),
+]
+
+_attribute: Nodes = [
+    _subject,
+    Let(name, _name_of(subject)),
+    If(LEFT > 1, [Int(f.INDEX, 2, number), Let(name, text(name, "[", number, "]"))]),
+    If(
+        LEFT > 0,
+        [
+            Int(None, 1, number),
+            Show(f.EDITABLE, number % 2 == 1),
+            Reading(
+                text("Attr of ", name),
+                number % 2,
+                label=where(number % 2 == 1, "editable", "locked"),
+            ),
+        ],
+        Say(" Attr of ", name),
+    ),
+]
+
+_read: Nodes = [
+    _operation("read"),
+    If(
+        (code == dictionary.ATTR) & LEFT.among(2, 4),
+        _attribute,
+        [
+            Say(" ", name),
+            If(LEFT == 2, [Int(f.INDEX, 2, number), Say("[", number, "]")]),
+            If(LEFT > 0, [Data(f.DATA, LEFT, raw), Say(" ", spaced_hex(raw))]),
+        ],
+    ),
+]
+
+_indexing = where(
+    _answers_read & (size(REQUEST) <= 8),
+    where(size(REQUEST) == 8, WITH_INDEX, NO_INDEX),
+    INDEX_UNKNOWN,
+)
+
+_data = first_of(
+    (flags.bits(4) == 1, _read),
+    ((code == dictionary.N_ERR) & (LEFT == 3), _network_error),
+    (
+        IS_RESPONSE & ~_answers_write & (LEFT == 0),
+        [
+            _operation("empty reply"),
+            Reading(name, None, key=key, label="no data"),
+            Check(False, f.EMPTY_REPLY, "No data for ", name),
+        ],
+    ),
+    otherwise=[
+        first_of(
+            (_answers_write, _operation("acknowledge")),
+            (IS_RESPONSE, _operation("reply")),
+            (LEFT == 0, _operation("write", "Command")),
+            otherwise=_operation("write"),
+        ),
+        first_of(
+            (LEFT == 0, Say(" ", name)),
+            ((code == dictionary.ATTR) & LEFT.among(3, 5), _attribute),
+            otherwise=Use("value", code, name, key, _indexing),
+        ),
+        If(
+            _answers_write,
+            Check(
+                cut(FRAME, 2, -2) == cut(REQUEST, 2, -2),
+                f.ACK_DIFFERS,
+                "The write had ",
+                spaced_hex(cut(REQUEST, 4, -2)),
+            ),
+        ),
+    ],
+)
+
+_header: Nodes = [
+    Int(None, 2, flags),
+    Show(f.ADDRESS, ADDRESS),
+    Show(f.ADDRESS_BITS, where(_is_wide, 11, 8)),
+    If(IS_BROADCAST, Show(f.BROADCAST, True)),
+    Show(f.REQUEST_FLAG, flags.bits(4) == 1),
+    Show(f.SIZE, flags % 16),
+    Int(f.HASH, 2, code),
+    Let(key, hexadecimal(code, 4)),
+    Let(name, _name_of(code)),
+    Show(f.NAME, name),
+]
+
+_message = If(
+    sound & (LEFT >= 6),
+    [
+        _header,
+        If(
+            LEFT - 2 == flags % 16,
+            Window(LEFT - 2, "Data", _data),
+            [
+                Data(f.DATA, LEFT - 2, raw),
+                Say(name),
+                Check(
+                    False,
+                    f.NAMES.malformed,
+                    "The size field says ",
+                    flags % 16,
+                    ", but ",
+                    size(raw),
+                    " data bytes follow",
+                ),
+            ],
+        ),
+        checksum(f.CRC, 2, "big", crc(cut(FRAME, 0, HERE - 2)), f.NAMES.bad_checksum),
+    ],
+    [
+        If(LEFT >= 4, [_header, Say(name)]),
+        If(LEFT > 0, Data(f.DATA, LEFT)),
+        Check(~sound, f.NAMES.truncated, "Too short for an address, a hash and a CRC"),
+    ],
+)
+
+LAYOUT = Layout(
+    "owen",
+    Data(None, 1),
+    Let(ended, cut(FRAME, -1) == b"\r"),
+    Data(None, where(ended, LEFT - 1, LEFT), letters),
+    Let(sound, ended & only(letters, LETTERS) & (size(letters) % 2 == 0)),
+    Check(ended, f.NAMES.truncated, "No carriage return at the end"),
+    Check(only(letters, LETTERS), f.BAD_CHARACTER, "A character is not one of G to V"),
+    Check(~ended | (size(letters) % 2 == 0), f.BAD_CHARACTER, "An odd number of characters"),
+    Decoded(from_letters(letters), "Decoded OWEN message", 2, _message),
+    Data(None, LEFT),
+)

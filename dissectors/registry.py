@@ -1,0 +1,9 @@
+"""The built-in protocols. Adding one takes its own module and a line here."""
+
+from dissectors.language import Protocol
+from dissectors.protocols import modbus
+from dissectors.protocols.dibus import DIBUS
+from dissectors.protocols.owen import OWEN
+from dissectors.protocols.pulsarm import PULSARM
+
+PROTOCOLS: tuple[Protocol, ...] = (OWEN, PULSARM, DIBUS, modbus.RTU, modbus.ASCII, modbus.TCP)

@@ -1,0 +1,199 @@
+"""Finds the intact frames in one direction of a link.
+
+The earliest offset with an intact frame wins, and the scan waits at an offset until its bytes
+settle it. So the intact frames do not depend on how the bytes were chunked, or on their times.
+Only a live clock, a turn of direction or the end of the stream cuts a wait short.
+"""
+
+from dissectors.bus import GLITCH_BYTES, LONGEST_GLITCH, is_glitch
+from sniffer.events import Record
+from sniffer.framing.context import Context
+from sniffer.framing.patterns import MORE, NO, Pattern, PatternIndex
+from sniffer.framing.reads import Reads
+from sniffer.framing.remnants import DEEP_IN_NOISE, LONGEST_UNKNOWN, Piece, Remnant
+
+QUIET = 0.25
+"""Seconds of silence after which what is buffered is shown, unless it is the start of a frame."""
+DEAD_ON_A_WIRE, DEAD_ELSEWHERE = 1.2, 5.0
+"""Seconds of silence after which even that is shown, as cut short."""
+STALLED = 0.5
+"""Seconds that an unfinished frame may hold up a busy link on which intact frames follow it."""
+
+_STEPS_BEFORE_SEARCH = 32
+_NOTHING = (NO, None)
+_UNDECIDED = (MORE, None)
+_Match = tuple[int, Pattern | None]
+
+
+class Framer:
+    def __init__(self, index: PatternIndex, context: Context, direction: int) -> None:
+        self._index, self._context, self._direction = index, context, direction
+        self._link = context.link
+        self._reads = Reads(context)
+        self.buffer = b""
+        self._scan = 0
+        """No intact frame starts before this offset in the buffer."""
+        self._noise = 0
+        """Bytes given out since the last intact frame."""
+        self._timed = False
+        self._heard_at: float | None = None
+        self._waiting_since: float | None = None
+
+    def feed(self, data: bytes, time: float | None) -> list[Record]:
+        if not data:
+            return []
+        self._reads.add(len(data), time)
+        self.buffer += data
+        self._timed, self._heard_at = time is not None, None
+        records = self._advance(0)
+        if self._scan > self._index.longest + 2 * LONGEST_UNKNOWN:
+            records += self._give_up_settled(LONGEST_UNKNOWN)
+        return records
+
+    def flush(self) -> list[Record]:
+        """No more bytes will join these."""
+        records = self._advance(len(self.buffer))
+        records += self._records(self._cut(self.buffer), self.buffer)
+        self.buffer, self._scan, self._waiting_since = b"", 0, None
+        return records
+
+    def tick(self, now: float) -> list[Record]:
+        if self._heard_at is None:
+            self._heard_at = now
+        if self._waiting_since is None:
+            self._waiting_since = now
+        quiet = now - self._heard_at
+        on_a_wire = self._timed and not self._link.network
+        if quiet >= (DEAD_ON_A_WIRE if on_a_wire else DEAD_ELSEWHERE):
+            return self.flush()
+        if quiet >= QUIET:
+            return self._settle()
+        if now - self._waiting_since >= STALLED:
+            # Two, because a redirect rightly holds one intact frame.
+            return self._release(2) + self._give_up_settled(1)
+        return []
+
+    def turn(self, time: float | None) -> list[Record]:
+        """The other direction speaks, so what this one said must come out first."""
+        last = self._context.last_time
+        if self._link.network:
+            return self._settle()
+        if time is None or last is None or time - last >= QUIET:
+            return self.flush()
+        return (
+            self._release(1) if time - last < 3 * self._context.character_time else self._settle()
+        )
+
+    def _settle(self) -> list[Record]:
+        """Flush, unless the buffer is nothing but the start of a frame."""
+        records = self._release(1)
+        if self._scan > LONGEST_GLITCH or any(piece.intact for piece in self._cut(self.buffer)):
+            records += self.flush()
+        return records
+
+    def _release(self, needed: int) -> list[Record]:
+        """Stop waiting for unfinished frames if this many intact ones lie behind them."""
+        data, at, starts = self.buffer, self._scan, []
+        while at < len(data):
+            length, _ = self._match(data, at, False, 0)
+            if length:
+                starts.append(at)
+            at = at + length if length else self._index.skip_noise(data, at + 1)
+        return self._advance(starts[-1] + 1) if len(starts) >= needed else []
+
+    def _advance(self, impatient_before: int) -> list[Record]:
+        data, at, taken = self.buffer, self._scan, 0
+        size, context, records = len(data), self._context, []
+        while at < size:
+            length, pattern = self._match(data, at, at >= impatient_before, at - taken)
+            if pattern is None:
+                if length == MORE:
+                    break
+                at += 1
+                if at - taken > _STEPS_BEFORE_SEARCH:
+                    at = self._index.skip_noise(data, at)
+                continue
+            if at > taken:
+                remnant = data[taken:at]
+                records += self._records(self._cut(remnant), remnant)
+            taken = at + length
+            raw = data[at:taken]
+            first, last, arrivals = self._reads.take(length)
+            records.append(
+                Record(self._link, raw, pattern.name, True, first, last, arrivals, self._direction)
+            )
+            if len(arrivals) > 1:
+                context.learn_timing(arrivals)
+            if (pattern.name, raw[pattern.station]) not in context.stations:
+                context.remember(pattern.name, raw[pattern.station])
+            context.last_pattern, context.last_raw = pattern, raw
+            at, self._noise, self._waiting_since = taken, 0, None
+        self.buffer, self._scan = data[taken:], at - taken
+        return records
+
+    def _match(self, data: bytes, at: int, patient: bool, skipped: int) -> _Match:
+        left, found = len(data) - at, []
+        for pattern in self._index.at(data, at):
+            length = pattern.measure(data, at, left)
+            if length > 0 or (length and patient):
+                found.append((length, pattern))
+        if not found:
+            return _NOTHING
+        if len(found) > 1:
+            if max(length for length, _ in found) == MORE:
+                return _UNDECIDED
+            rank = self._context.rank
+            found.sort(key=lambda match: rank(match[1], data, at))
+        for match in found:
+            length, pattern = match
+            if length > 0 and pattern.weak and self._noise + skipped > DEEP_IN_NOISE:
+                length = self._vouch(data, at, length, pattern, patient)
+            if length:
+                return match if length > 0 else _UNDECIDED
+        return _NOTHING
+
+    def _vouch(self, data: bytes, at: int, length: int, pattern: Pattern, patient: bool) -> int:
+        """A weak frame amid noise needs a known station, or a frame or the end right after it."""
+        if self._context.knows(pattern.name, pattern.framing, data, at):
+            return length
+        for after in range(at + length, at + length + LONGEST_GLITCH + 1):
+            if after == len(data):
+                return MORE if patient else length
+            verdicts = [
+                each.measure(data, after, len(data) - after) for each in self._index.at(data, after)
+            ]
+            if max(verdicts, default=NO) > 0:
+                return length
+            if patient and MORE in verdicts:
+                return MORE
+            if data[after] not in GLITCH_BYTES:
+                break
+        return NO
+
+    def _cut(self, remnant: bytes) -> list[Piece]:
+        if is_glitch(remnant):
+            return [Piece(0, len(remnant))]
+        silences = self._reads.silences(len(remnant))
+        return list(Remnant(remnant, silences, self._noise, self._index, self._context).pieces())
+
+    def _give_up_settled(self, margin: int) -> list[Record]:
+        """Give out the remnant so far, but for the pieces that later bytes could still change."""
+        remnant = self.buffer[: self._scan]
+        pieces = [piece for piece in self._cut(remnant) if piece.end <= len(remnant) - margin]
+        if pieces:
+            self.buffer, self._scan = self.buffer[pieces[-1].end :], self._scan - pieces[-1].end
+        return self._records(pieces, remnant)
+
+    def _records(self, pieces: list[Piece], remnant: bytes) -> list[Record]:
+        records, context = [], self._context
+        for start, end, protocol, intact in pieces:
+            raw, name = remnant[start:end], protocol.name if protocol else None
+            records.append(
+                Record(self._link, raw, name, intact, *self._reads.take(len(raw)), self._direction)
+            )
+            self._noise = 0 if intact else self._noise + len(raw)
+            if protocol and intact:
+                context.remember(protocol.name, raw[slice(*protocol.framing.station)])
+            elif is_glitch(raw):
+                context.has_glitches = True
+        return records

@@ -1,0 +1,163 @@
+"""The protocols' shapes, compiled and indexed so that the few that can start at a byte are known."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
+from math import prod
+
+from dissectors.backends.python import compile_expression
+from dissectors.language import Protocol, Shape
+from dissectors.language.protocol import LONGEST_PREFIX
+
+NO, MORE = 0, -1
+"""What `measure` gives in place of a length: no intact frame here, or too early to say."""
+
+_INDEXED = 8
+
+
+@cache
+def intact_test(protocol: Protocol) -> Callable[[bytes], bool]:
+    return compile_expression(protocol.framing.intact)
+
+
+class Pattern:
+    """One shape of one protocol."""
+
+    def __init__(self, protocol: Protocol, shape: Shape) -> None:
+        self.protocol, self.framing, self.shape = protocol, protocol.framing, shape
+        self.name, self.role, self.weak = protocol.name, shape.role, shape.weak
+        self.allowed = shape.allowed()
+        self.station = slice(*self.framing.station)
+        self._reach = max(shape.reach, len(self.allowed))
+
+    def mismatches(self, data: bytes, at: int) -> int:
+        """How many of the prefix's bytes that are there differ from it."""
+        head = data[at : at + len(self.allowed)]
+        return sum(byte not in allowed for byte, allowed in zip(head, self.allowed, strict=False))
+
+    @cached_property
+    def claimed(self) -> Callable[[bytes, int], int]:
+        """The length that the frame at an offset claims, which is more than is there if unknown."""
+        length, reach = self.shape.length, self._reach
+        if isinstance(length, int):
+            return lambda data, at: length
+        if length is not None:
+            from_head = compile_expression(length)
+            return lambda data, at: from_head(data[at : at + reach])
+        terminator, longest = self.framing.terminator, self.framing.longest
+
+        def up_to_terminator(data: bytes, at: int) -> int:
+            found = data.find(terminator, at, at + longest)
+            return len(data) - at + 1 if found < 0 else found - at + len(terminator)
+
+        return up_to_terminator
+
+    @cached_property
+    def reply_length(self) -> Callable[[bytes], int]:
+        return compile_expression(self.shape.reply_length)
+
+    @cached_property
+    def measure(self) -> Callable[[bytes, int, int], int]:
+        """The length of the intact frame at an offset with so many bytes left, or NO or MORE."""
+        size, claimed, intact = len(self.allowed), self.claimed, intact_test(self.protocol)
+        shortest, longest = self.framing.shortest, self.framing.longest
+        when = None if self.shape.when is True else compile_expression(self.shape.when)
+        unindexed = any(len(allowed) < 256 for allowed in self.allowed[_INDEXED:])
+
+        def measure(data: bytes, at: int, left: int) -> int:
+            if left < size:
+                return MORE
+            if (when and not when(data[at : at + size])) or (
+                unindexed and self.mismatches(data, at)
+            ):
+                return NO
+            length = claimed(data, at)
+            if not shortest <= length <= longest:
+                return MORE if left < length < shortest and self.shape.length is None else NO
+            if length > left:
+                return MORE
+            return length if intact(data[at : at + length]) else NO
+
+        return measure
+
+
+class _ByMask(dict[int, tuple[Pattern, ...]]):
+    def __init__(self, patterns: Sequence[Pattern]) -> None:
+        self._patterns = patterns
+
+    def __missing__(self, mask: int) -> tuple[Pattern, ...]:
+        self[mask] = found = tuple(p for bit, p in enumerate(self._patterns) if mask >> bit & 1)
+        return found
+
+
+class PatternIndex:
+    def __init__(self, protocols: Sequence[Protocol]) -> None:
+        self.protocols = protocols
+        patterns = [Pattern(each, shape) for each in protocols for shape in each.framing.shapes]
+        self.patterns = sorted(patterns, key=lambda each: (each.weak, -each.framing.priority))
+        self.longest = max(each.framing.longest for each in protocols)
+        self.nearly_telling = [
+            pattern
+            for pattern in self.patterns
+            if not pattern.weak and pattern.framing.checked and _is_telling(pattern)
+        ]
+        """Patterns with so much of a prefix that one wrong byte in it leaves enough."""
+        self._tables = [self._table(offset) for offset in range(_INDEXED)]
+        self._by_mask = _ByMask(self.patterns)
+
+    def _table(self, offset: int) -> list[int]:
+        """For each value of the byte at this offset, a bit for each pattern that allows it."""
+        masks, any_value = [0] * 256, 0
+        for bit, pattern in enumerate(self.patterns):
+            if offset >= len(pattern.allowed) or len(pattern.allowed[offset]) == 256:
+                any_value |= 1 << bit
+            else:
+                for value in pattern.allowed[offset]:
+                    masks[value] |= 1 << bit
+        return [mask | any_value for mask in masks]
+
+    def at(self, data: bytes, at: int) -> tuple[Pattern, ...]:
+        """The patterns that the bytes at an offset do not rule out, the likeliest first."""
+        head = data[at : at + _INDEXED]
+        if len(head) == _INDEXED:
+            ta, tb, tc, td, te, tf, tg, th = self._tables
+            a, b, c, d, e, f, g, h = head
+            return self._by_mask[ta[a] & tb[b] & tc[c] & td[d] & te[e] & tf[f] & tg[g] & th[h]]
+        mask = -1
+        for table, value in zip(self._tables, head, strict=False):
+            mask &= table[value]
+        return self._by_mask[mask]
+
+    def skip_noise(self, data: bytes, at: int) -> int:
+        """The first offset from here at which a frame might start."""
+        found = self._any_prefix.search(data, at)
+        # Near the end a prefix may be only partly there.
+        return max(at, min(found.start() if found else len(data), len(data) - LONGEST_PREFIX))
+
+    def next_distinctive(self, data: bytes, start: int, end: int) -> int:
+        """The first offset in a range at which a prefix alone names its protocol, or `end`."""
+        found = self._distinctive_prefix.search(data, start, end + LONGEST_PREFIX)
+        return min(found.start(), end) if found else end
+
+    @cached_property
+    def _any_prefix(self) -> re.Pattern[bytes]:
+        return _prefixes(self.patterns)
+
+    @cached_property
+    def _distinctive_prefix(self) -> re.Pattern[bytes]:
+        return _prefixes([p for p in self.patterns if p.framing.distinctive and not p.weak])
+
+
+def _is_telling(pattern: Pattern) -> bool:
+    """Whether few random offsets match its prefix, and more than a byte of it is an address."""
+    chance = prod(len(allowed) / 256 for allowed in pattern.allowed)
+    start, end = pattern.framing.station
+    return pattern.framing.distinctive or (chance < 2**-12 and end - start > 1)
+
+
+def _prefixes(patterns: Sequence[Pattern]) -> re.Pattern[bytes]:
+    def one_of(values: Sequence[int]) -> bytes:
+        return b"." if len(values) == 256 else b"[%s]" % re.escape(bytes(values))
+
+    choices = dict.fromkeys(b"".join(map(one_of, pattern.allowed)) for pattern in patterns)
+    return re.compile(b"|".join(choices) or b"(?!)", re.DOTALL)

@@ -1,0 +1,170 @@
+"""Cuts up what lies between intact frames: glitches, damaged frames, frames of no known shape."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from dissectors.bus import GLITCH_BYTES, LONGEST_GLITCH
+from dissectors.language import Protocol
+from sniffer.framing.context import Context
+from sniffer.framing.patterns import Pattern, PatternIndex, intact_test
+
+LONGEST_UNKNOWN = 1024
+DEEP_IN_NOISE = 300
+"""After this many bytes without an intact frame, a lucky checksum alone proves nothing."""
+
+# How good the evidence for a damaged frame is.
+_STATION, _STATION_AND_SHAPE, _MARKED, _NEARLY_FITS, _FITS, _FITS_AND_FAMILIAR = range(1, 7)
+_DISTINCTIVE_BYTES = 6
+
+
+class Piece(NamedTuple):
+    start: int
+    end: int
+    protocol: Protocol | None = None
+    intact: bool = False
+
+
+class Remnant:
+    """`silences` are the seconds of quiet before some offsets; `noise` counts bytes before it."""
+
+    def __init__(
+        self,
+        data: bytes,
+        silences: dict[int, float],
+        noise: int,
+        index: PatternIndex,
+        context: Context,
+    ) -> None:
+        self._data, self._silences, self._noise = data, silences, noise
+        self._index, self._context = index, context
+        shortest_gap = min(context.gap(each.framing) for each in index.protocols)
+        self._pauses = [at for at, seconds in silences.items() if seconds >= shortest_gap]
+
+    def pieces(self) -> Iterator[Piece]:
+        """All the bytes, in order."""
+        at, size, anchored = 0, len(self._data), True
+        while at < size:
+            piece = self._frame_near(at) if anchored else None
+            if piece is None:
+                end = min(self._next_pause(at), at + LONGEST_UNKNOWN)
+                piece = Piece(at, self._index.next_distinctive(self._data, at + 1, end))
+            elif piece.start > at:
+                yield Piece(at, piece.start)
+            yield piece
+            anchored = piece.protocol is not None or piece.end - at < LONGEST_UNKNOWN
+            self._noise = 0 if piece.intact else self._noise + piece.end - at
+            at = piece.end
+
+    def _next_pause(self, at: int, gap: float = 0.0, within: int = 1 << 30) -> int:
+        for index in range(bisect_right(self._pauses, at), len(self._pauses)):
+            pause = self._pauses[index]
+            if self._silences[pause] >= gap or pause > at + within:
+                return pause
+        return len(self._data)
+
+    def _past_glitches(self, at: int) -> range:
+        """This offset, and each later one with only glitch bytes before it."""
+        ahead = self._data[at : at + LONGEST_GLITCH]
+        return range(at, at + len(ahead) - len(ahead.lstrip(GLITCH_BYTES)) + 1)
+
+    def _is_edge(self, at: int, protocol: Protocol) -> bool:
+        gap, size = self._context.gap(protocol.framing), len(self._data)
+        return at <= size and any(
+            each == size or self._silences.get(each, -1) >= gap for each in self._past_glitches(at)
+        )
+
+    def _frame_near(self, at: int) -> Piece | None:
+        starts = [start for start in self._past_glitches(at) if start < len(self._data)]
+        for protocol in self._index.protocols:
+            if protocol.framing.open_ended and self._is_credible(protocol):
+                for start in starts:
+                    if end := self._open_ended(start, protocol):
+                        return Piece(start, end, protocol, True)
+        guesses = [guess for start in starts for guess in self._damaged(start)]
+        return max(guesses, key=lambda guess: guess[0])[1] if guesses else None
+
+    def _is_credible(self, protocol: Protocol) -> bool:
+        """With no checksum to go by, a protocol must be what the link was just speaking."""
+        last = self._context.last_pattern
+        return protocol.framing.checked or (
+            last.protocol is protocol if last else self._context.link.network
+        )
+
+    def _intact_ends(self, start: int, protocol: Protocol) -> Iterator[int]:
+        data, framing, intact = self._data, protocol.framing, intact_test(protocol)
+        for end in range(start + framing.shortest, min(start + framing.longest, len(data)) + 1):
+            if intact(data[start:end]) and data[start:end].strip(GLITCH_BYTES):
+                yield end
+
+    def _open_ended(self, start: int, protocol: Protocol) -> int:
+        """The end of an intact frame that an edge or another such frame follows, or 0."""
+        data, context = self._data, self._context
+        trusted = self._noise <= DEEP_IN_NOISE or context.knows(
+            protocol.name, protocol.framing, data, start
+        )
+        for end in self._intact_ends(start, protocol):
+            if (trusted and self._is_edge(end, protocol)) or any(
+                next(self._intact_ends(after, protocol), 0) for after in self._past_glitches(end)
+            ):
+                # A checksum that ends in 00 also holds one byte short.
+                longer = data[end : end + 1] == b"\0" and intact_test(protocol)(
+                    data[start : end + 1]
+                )
+                return end + (longer and not context.has_glitches)
+        return 0
+
+    def _damaged(self, start: int) -> Iterator[tuple[int, Piece]]:
+        data, context = self._data, self._context
+        matching = self._index.at(data, start)
+        for pattern in matching:
+            if self._is_credible(pattern.protocol):
+                yield from self._by_shape(start, pattern)
+        for pattern in self._index.nearly_telling:
+            if pattern not in matching and pattern.mismatches(data, start) == 1:
+                end = self._claimed_end(start, pattern)
+                if self._fits(start, end, pattern):
+                    yield _NEARLY_FITS, Piece(start, end, pattern.protocol)
+        for protocol in self._index.protocols:
+            framing = protocol.framing
+            if framing.checked and context.knows(protocol.name, framing, data, start):
+                end = self._next_pause(start, context.gap(framing), framing.longest)
+                if framing.shortest <= end - start <= framing.longest and not framing.terminator:
+                    yield _STATION, Piece(start, end, protocol)
+
+    def _claimed_end(self, start: int, pattern: Pattern) -> int:
+        end = start + pattern.claimed(self._data, start)
+        if pattern.shape.length is None:
+            # A frame that lost its terminator ends where the next one starts.
+            limit = min(end, start + pattern.framing.longest, len(self._data))
+            following = self._index.next_distinctive(self._data, start + 1, limit)
+            return following if following < limit else min(end, start + pattern.framing.longest)
+        return end
+
+    def _fits(self, start: int, end: int, pattern: Pattern) -> bool:
+        framing = pattern.framing
+        if end > len(self._data) or not framing.shortest <= end - start <= framing.longest:
+            return False
+        if pattern.shape.length is None:
+            return self._data.endswith(framing.terminator, start, end)
+        return self._is_edge(end, pattern.protocol)
+
+    def _by_shape(self, start: int, pattern: Pattern) -> Iterator[tuple[int, Piece]]:
+        data, framing = self._data, pattern.framing
+        known = self._context.knows(pattern.name, framing, data, start)
+        marked = framing.distinctive and not pattern.weak
+        end = self._claimed_end(start, pattern)
+        if self._fits(start, end, pattern):
+            if known or marked:
+                yield _FITS_AND_FAMILIAR, Piece(start, end, pattern.protocol)
+            elif not pattern.weak and self._noise <= DEEP_IN_NOISE:
+                yield _FITS, Piece(start, end, pattern.protocol)
+            return
+        end = min(end, self._next_pause(start, self._context.gap(framing), framing.longest))
+        seen, piece = end - start, Piece(start, end, pattern.protocol)
+        if marked and seen >= _DISTINCTIVE_BYTES:
+            yield _MARKED, piece
+        elif seen > framing.station[1] and known:
+            yield _STATION if pattern.weak else _STATION_AND_SHAPE, piece
+        elif seen >= _DISTINCTIVE_BYTES and pattern in self._index.nearly_telling:
+            yield _STATION, piece

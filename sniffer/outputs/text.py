@@ -1,0 +1,98 @@
+"""Frames as lines for people, with or without their fields."""
+
+from collections.abc import Iterator
+
+from dissectors.bus import GLITCH
+from dissectors.results import Finding, TreeNode
+from sniffer.escaping import printable
+from sniffer.frame import Frame
+from sniffer.outputs.clock import Clock
+
+GLITCHES_SHOWN = 2
+_ROLES = {"request": "req", "response": "rsp", None: "   "}
+_COLOURS = {"error": "31", "warning": "33", "note": "2"}
+
+
+class TextFormatter:
+    def __init__(
+        self,
+        verbose: bool = False,
+        colour: bool = False,
+        streams: bool = False,
+        fold_glitches: bool = False,
+    ) -> None:
+        self._verbose, self._colour, self._streams = verbose, colour, streams
+        self._fold_glitches = fold_glitches
+        self._clock = Clock()
+        self.glitches = 0
+
+    def lines(self, frames: list[Frame]) -> str:
+        lines, clock = [], self._clock
+        for frame in frames:
+            record, latency = frame.record, frame.latency
+            _, summary, findings = frame.brief()
+            if latency is not None:
+                summary = f"{summary}  ({latency * 1000:.1f} ms)"
+            if record.link.network or self._streams:
+                summary = f"{summary}  @ {record.link.name}"
+            line = (
+                f"{frame.number:6d} {clock(record.time):>12} {record.protocol or '-':12} "
+                f"{frame.address or '':>11} {_ROLES[frame.role]} {summary}"
+            )
+            if findings:
+                if self._is_folded(findings):
+                    continue
+                line = self._flagged(line, findings)
+            elif not line.isprintable():
+                line = printable(line)
+            lines.append(line)
+            if self._verbose:
+                lines += map(printable, _details(frame))
+        lines.append("")
+        return "\n".join(lines)
+
+    def _is_folded(self, findings: list[Finding]) -> bool:
+        if not self._fold_glitches or findings[0].code != GLITCH.code:
+            return False
+        self.glitches += 1
+        return self.glitches > GLITCHES_SHOWN
+
+    def _flagged(self, line: str, findings: list[Finding]) -> str:
+        if not self._verbose:
+            line += "".join(
+                f"  [{each.code}: {each.text}]" for each in findings if _adds(each, line)
+            )
+        line = printable(line)
+        if not self._colour:
+            return line
+        severities = {finding.severity for finding in findings}
+        worst = next(severity for severity in _COLOURS if severity in severities)
+        return f"\x1b[{_COLOURS[worst]}m{line}\x1b[0m"
+
+
+def _adds(finding: Finding, line: str) -> bool:
+    """Whether the line should mention it: not a note, and not what the summary already says."""
+    return finding.severity != "note" and finding.text.rpartition(": ")[2] not in line
+
+
+def _details(frame: Frame) -> Iterator[str]:
+    if frame.reply_to:
+        yield f"    Reply to frame {frame.reply_to}"
+    if frame.profile:
+        channel = f", channel {frame.channel} of device {frame.device}" if frame.channel else ""
+        yield f"    Profile: {frame.profile.name}{channel}"
+    for node in frame.tree().children:
+        yield from _tree_lines(node, 1)
+    for finding in frame.findings:
+        yield f"    {finding.severity.capitalize()} {finding.code}: {finding.text}"
+    for offset in range(0, len(frame.raw), 16):
+        row = frame.raw[offset : offset + 16]
+        text = "".join(chr(byte) if 32 <= byte < 127 else "." for byte in row)
+        yield f"    {offset:04X}  {row.hex(' ').upper():47}  {text}"
+    yield ""
+
+
+def _tree_lines(node: TreeNode, depth: int) -> Iterator[str]:
+    yield "    " * depth + node.text
+    for child in node.children:
+        yield from _tree_lines(child, depth + 1)

@@ -1,0 +1,104 @@
+"""Events in, frames out. A live port, a file and a test all run this same code."""
+
+from dissectors.language import Protocol
+from sniffer.decoding import Decoding
+from sniffer.events import Break, Chunk, Event, Link, Record, Tick
+from sniffer.frame import Frame
+from sniffer.framing.context import Context
+from sniffer.framing.framer import Framer
+from sniffer.pairing import Pairer, Rules
+
+MOST_LINKS = 4096
+"""Beyond this, the link that was opened first is flushed and forgotten."""
+
+
+class _LinkState:
+    def __init__(self, link: Link, decoding: Decoding) -> None:
+        self.context = Context(link)
+        self.framers: dict[int, Framer] = {}
+        self.speaking: Framer | None = None
+        self.pairer = Pairer(link, decoding.assignments.fork())
+
+    def flush(self) -> list[Record]:
+        return [record for framer in self.framers.values() for record in framer.flush()]
+
+
+class _RulesByName(dict[str, Rules | None]):
+    """Compiled on first use. None for a stored frame of a plugin that is not loaded."""
+
+    def __init__(self, decoding: Decoding) -> None:
+        self._decoding = decoding
+
+    def __missing__(self, name: str) -> Rules | None:
+        protocol: Protocol | None = self._decoding.known.get(name)
+        self[name] = rules = Rules(protocol, self._decoding.settings) if protocol else None
+        return rules
+
+
+class Pipeline:
+    def __init__(self, decoding: Decoding | None = None) -> None:
+        self._decoding = decoding or Decoding()
+        self._links: dict[Link, _LinkState] = {}
+        self._rules = _RulesByName(self._decoding)
+        self._count = 0
+
+    def feed(self, event: Event) -> list[Frame]:
+        if isinstance(event, Tick):
+            return self._tick(event.time)
+        state = self._links.get(event.link)
+        if state is None:
+            evicted = self._close(next(iter(self._links))) if len(self._links) >= MOST_LINKS else []
+            self._links[event.link] = _LinkState(event.link, self._decoding)
+            return evicted + self.feed(event)
+        if isinstance(event, Chunk):
+            framer = state.framers.get(event.direction)
+            if framer is None:
+                framer = Framer(self._decoding.index, state.context, event.direction)
+                state.framers[event.direction] = framer
+            earlier, state.speaking = state.speaking, framer
+            if earlier is not framer and earlier and earlier.buffer:
+                return self._place(
+                    state, earlier.turn(event.time) + framer.feed(event.data, event.time)
+                )
+            return self._place(state, framer.feed(event.data, event.time))
+        if isinstance(event, Break):
+            return self._break(event, state)
+        return self._place(state, [event])
+
+    def finish(self) -> list[Frame]:
+        """The frames still buffered, at the end of the input."""
+        return [frame for link in list(self._links) for frame in self._close(link)]
+
+    def _tick(self, now: float) -> list[Frame]:
+        return [
+            frame
+            for state in self._links.values()
+            for framer in state.framers.values()
+            if framer.buffer
+            for frame in self._place(state, framer.tick(now))
+        ]
+
+    def _break(self, event: Break, state: _LinkState) -> list[Frame]:
+        records = state.flush()
+        if event.reason:
+            records.append(
+                Record(event.link, b"", None, False, event.time, event.time, reason=event.reason)
+            )
+        if event.final:
+            del self._links[event.link]
+        return self._place(state, records)
+
+    def _close(self, link: Link) -> list[Frame]:
+        state = self._links.pop(link)
+        return self._place(state, state.flush())
+
+    def _place(self, state: _LinkState, records: list[Record]) -> list[Frame]:
+        frames = []
+        for record in records:
+            self._count += 1
+            rules = self._rules[record.protocol] if record.protocol else None
+            if rules:
+                frames.append(state.pairer.place(self._count, record, rules))
+            else:
+                frames.append(state.pairer.place_unknown(self._count, record))
+        return frames

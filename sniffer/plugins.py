@@ -1,0 +1,43 @@
+"""Loads a user's own protocols from Python files."""
+
+from collections.abc import Sequence
+
+from dissectors.language import Protocol
+from sniffer.errors import BustapError
+
+
+def load_plugins(paths: Sequence[str], built_in: Sequence[Protocol]) -> list[Protocol]:
+    """The built-in protocols, then each Protocol that the files define at their top level."""
+    protocols = list(built_in)
+    for path in paths:
+        defined = (each for each in _run(path).values() if isinstance(each, Protocol))
+        fresh = [each for each in dict.fromkeys(defined) if each not in built_in]
+        if not fresh:
+            raise BustapError(f"plugin {path} defines no Protocol at its top level")
+        for protocol in fresh:
+            for other in protocols:
+                shares_prefix = other.names.prefix == protocol.names.prefix
+                if other.name == protocol.name or (
+                    shares_prefix and other.names is not protocol.names
+                ):
+                    raise BustapError(
+                        f"plugin {path}: the name of {protocol.name} is taken by {other.name}"
+                    )
+            protocols.append(protocol)
+    return protocols
+
+
+def _run(path: str) -> dict[str, object]:
+    import runpy
+    import traceback
+
+    try:
+        return runpy.run_path(path, run_name="bustap_plugin")
+    except Exception as error:
+        if isinstance(error, OSError) and error.strerror:
+            raise BustapError(f"plugin {path}: {error.strerror}") from None
+        lines = [
+            at.lineno for at in traceback.extract_tb(error.__traceback__) if at.filename == path
+        ]
+        place = f", line {lines[-1]}" if lines else ""
+        raise BustapError(f"plugin {path}{place}: {type(error).__name__}: {error}") from None

@@ -1,0 +1,119 @@
+"""An opened source and the pipeline that it feeds."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from types import TracebackType
+
+from sniffer.decoding import Decoding
+from sniffer.errors import BustapError
+from sniffer.events import Chunk, Event, Record, Tick
+from sniffer.frame import Frame
+from sniffer.pipeline import Pipeline
+from sniffer.sources.base import Source, SourceOptions
+from sniffer.sources.opening import open_sources
+
+_FRAMES_IN_A_BATCH = 256
+
+
+class Session:
+    """Iterate over it for the frames. Use it as a context manager, to close the source.
+
+    `keep` filters the frames, and `count` counts those kept. `duration` is in seconds, from the
+    start of a live capture or from the first time in a file.
+    """
+
+    def __init__(
+        self,
+        sources: Sequence[str] | Source,
+        options: SourceOptions | None = None,
+        decoding: Decoding | None = None,
+        keep: Callable[[Frame], bool] | None = None,
+        count: int | None = None,
+        duration: float | None = None,
+    ) -> None:
+        self.decoding = decoding or Decoding()
+        options = replace(options or SourceOptions(), recognises=self.decoding.recognises)
+        self.source = sources if isinstance(sources, Source) else open_sources(sources, options)
+        self._keep, self._count, self._duration = keep, count, duration
+        self.interrupted = False
+
+    def __enter__(self) -> "Session":
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        at: TracebackType | None,
+    ) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.source.close()
+
+    def stop(self) -> None:
+        """End the iteration soon, with everything read so far. Safe from any thread."""
+        self.source.stop()
+
+    def __iter__(self) -> Iterator[Frame]:
+        for batch in self.batches():
+            yield from batch
+
+    def batches(self) -> Iterator[list[Frame]]:
+        """The frames in lists. A live source gives one, perhaps empty, ten times a second or more."""
+        wanted = self._count
+        for batch in self._unfiltered():
+            frames = list(filter(self._keep, batch)) if self._keep else batch
+            if wanted is not None:
+                frames = frames[:wanted]
+                wanted -= len(frames)
+            yield frames
+            if wanted == 0:
+                return
+
+    def _unfiltered(self) -> Iterator[list[Frame]]:
+        pipeline, live = Pipeline(self.decoding), self.source.live
+        events = iter(self.source) if self._duration is None else self._until(self._duration)
+        batch: list[Frame] = []
+        try:
+            for event in events:
+                batch += pipeline.feed(event)
+                if len(batch) >= _FRAMES_IN_A_BATCH or (live and (batch or type(event) is Tick)):
+                    yield batch
+                    batch = []
+        except BustapError:
+            yield batch + pipeline.finish()
+            raise
+        yield batch + pipeline.finish()
+
+    def _until(self, duration: float) -> Iterator[Event]:
+        # A log piped in live has two clocks: the times in it, and the ticks.
+        starts: dict[bool, float] = {}
+        for event in self.source:
+            is_tick = isinstance(event, Tick)
+            if event.time is not None and (is_tick or isinstance(event, Chunk | Record)):
+                if event.time - starts.setdefault(is_tick, event.time) > duration:
+                    return
+            yield event
+
+    @contextmanager
+    def stopping_on_signals(self) -> Iterator[None]:
+        """Ctrl-C and SIGTERM end the input as if it had run out. A second one interrupts."""
+
+        def stop(number: int, frame: object) -> None:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            self.interrupted = True
+            self.stop()
+
+        numbers = (signal.SIGINT, signal.SIGTERM)
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        before = {number: signal.signal(number, stop) for number in numbers if in_main_thread}
+        try:
+            yield
+        finally:
+            for number, handler in before.items():
+                signal.signal(number, handler)
