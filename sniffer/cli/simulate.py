@@ -12,7 +12,9 @@ from sniffer.cli.main import tell
 from sniffer.errors import UsageError
 from sniffer.events import Chunk
 from sniffer.line import LineSettings
+from sniffer.outputs.formats import start_export
 from sniffer.outputs.recording import open_output
+from sniffer.pipeline import Pipeline
 from sniffer.simulator.adapters import ADAPTERS, reads
 from sniffer.simulator.bus import transmissions
 from sniffer.simulator.faults import FAULTS
@@ -125,4 +127,11 @@ def _write_raw(chunks: Iterable[Chunk], file: BinaryIO) -> None:
     file.writelines(chunk.data for chunk in chunks)
 
 
-WRITERS = {"text": _write_text, "raw": _write_raw}
+def _write_pcapng(chunks: Iterable[Chunk], file: BinaryIO) -> None:
+    export, pipeline = start_export("pcapng", file), Pipeline()
+    for chunk in chunks:
+        export(pipeline.feed(chunk))
+    export(pipeline.finish())
+
+
+WRITERS = {"text": _write_text, "raw": _write_raw, "pcapng": _write_pcapng}
