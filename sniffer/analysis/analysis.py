@@ -3,13 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
+from dissectors.bus import is_glitch
 from dissectors.language.names import Problem
 from sniffer.analysis import problems, traits
 from sniffer.analysis.conversation import Conversation, Request
 from sniffer.analysis.devices import DeviceState, judge_damage, judge_silence
+from sniffer.analysis.dibus import Dibus
 from sniffer.analysis.ledger import Ledger, rank
+from sniffer.analysis.pulsar import Enumerations
 from sniffer.analysis.readings import MAX_WRITES, Readings, Writes, Writing
 from sniffer.analysis.results import (
     Bus,
@@ -23,13 +25,13 @@ from sniffer.analysis.results import (
     Write,
 )
 from sniffer.analysis.series import Spread, Trace
-from sniffer.analysis.timing import LONGEST_GLITCH, RULES, UNTIMED, Entry, Timing
+from sniffer.analysis.timing import RULES, UNTIMED, Entry, Timing
 from sniffer.analysis.wire import WireFigures
+from sniffer.decoding import Decoding
 from sniffer.events import Link
+from sniffer.frame import Frame
 
-if TYPE_CHECKING:
-    from sniffer.frame import Frame
-
+SHORTEST_FRAME = 5
 MAX_DEVICES = 4096
 MAX_LINKS = 256
 """Followed at once; the one heard least recently is wound up to make room."""
@@ -50,16 +52,19 @@ class _LinkState:
 class Analysis:
     """Not thread-safe: hold one lock around `add` and the snapshots, which are then safe to keep.
 
-    `declared` are the findings that frames can carry, for their causes and advice.
+    `declared` are the findings that frames can carry, for their causes and advice: pass
+    `Decoding.problems()` so that a plugin's are among them.
     """
 
     def __init__(self, declared: Iterable[Problem] = ()) -> None:
+        declared = declared or Decoding().problems()
         self._problems = {problem.code: problem for problem in (*declared, *problems.PROBLEMS)}
         self._ledger = Ledger()
         self._links: dict[Link, _LinkState] = {}
         self._devices: dict[tuple[str, str, str], DeviceState] = {}
         self._readings = Readings(self._ledger)
         self._writes = Writes()
+        self._dibus, self._enumerations = Dibus(self._ledger), Enumerations()
         self._reply_times, self._reply_trace = Spread(), Trace()
         self._protocols: Counter[str] = Counter()
         self._whole = WireFigures()
@@ -67,7 +72,7 @@ class Analysis:
         self._finished = False
         self._diagnoses: list[Diagnosis] | None = None
 
-    def add(self, frame: "Frame") -> None:
+    def add(self, frame: Frame) -> None:
         record = frame.record
         link = self._links.get(record.link) or self._open(record.link)
         self._diagnoses = None
@@ -86,7 +91,7 @@ class Analysis:
             link.timing.add(Entry(record, frame.number))
             if frame.protocol is None:
                 self._noise_bytes += len(record.raw)
-            if frame.status not in ("truncated", "unknown") or _is_glitch(frame):
+            if frame.status not in ("truncated", "unknown") or is_glitch(record.raw):
                 self._add_broken(frame, link)
             elif is_first:
                 self._ledger.report(problems.CAPTURE_EDGE, frames=(frame.number,))
@@ -124,10 +129,10 @@ class Analysis:
         return self._writes.snapshot()
 
     def dumps(self) -> list[Dump]:
-        return []
+        return self._dibus.dumps()
 
     def enumerations(self) -> list[Enumeration]:
-        return []
+        return self._enumerations.snapshot()
 
     def bus(self) -> Bus:
         clocks = [(link, clock) for link in self._links.values() if (clock := link.timing.clock())]
@@ -161,6 +166,7 @@ class Analysis:
             for link in self._links.values():
                 link.timing.judge(ledger)
                 link.wire.judge(ledger)
+            self._dibus.judge(ledger)
             judge_silence(self._devices.values(), ledger)
             judge_damage(self._devices.values(), ledger)
             if self._writes.dropped:
@@ -171,35 +177,42 @@ class Analysis:
             self._diagnoses = ledger.diagnoses(self._problems)
         return list(self._diagnoses)
 
-    def _add_intact(self, frame: "Frame", protocol: str, link: _LinkState) -> None:
+    def _add_intact(self, frame: Frame, protocol: str, link: _LinkState) -> None:
+        frame.details()
         self._protocols[protocol] += 1
         device = self._device(frame, protocol, link)
         self._count_findings(frame, device)
         if device is None or frame.role is None:
             link.timing.add(Entry(frame.record, frame.number))
             return
-        device.last_frame, device.assignment = frame.number, frame.profile
+        device.last_frame, device.assignment = frame.number, frame.assignment
         rules, request = RULES.get(protocol), None
         if frame.role == "request":
             self._add_request(frame, device, link)
+            if protocol == "dibus":
+                self._dibus.request(frame, device)
         else:
             request = link.conversation.reply(frame, device)
             self._add_reply(frame, device, request)
+            if protocol == "dibus":
+                rules = self._dibus.reply(frame, device, request.device if request else None)
+        if protocol == "pulsarm":
+            self._enumerations.add(frame, link.stream)
         asked = request.record if request else None
         is_request = frame.role == "request"
         link.timing.add(Entry(frame.record, frame.number, device.id, rules, is_request, asked))
 
-    def _add_request(self, frame: "Frame", device: DeviceState, link: _LinkState) -> None:
+    def _add_request(self, frame: Frame, device: DeviceState, link: _LinkState) -> None:
         device.broadcast = traits.is_broadcast(frame)
         writing = None
-        if values := frame.values:
+        if traits.is_write(frame):
             outcome = "broadcast" if device.broadcast else "unanswered"
-            writing = Writing(device.id, frame.number, frame.time, values, outcome)
+            writing = Writing(device.id, frame.number, frame.time, frame.values, outcome)
             self._writes.add(writing)
         link.conversation.request(frame, device, writing)
 
-    def _add_reply(self, frame: "Frame", device: DeviceState, request: Request | None) -> None:
-        refused = bool(frame.findings) and traits.is_error_reply(frame)
+    def _add_reply(self, frame: Frame, device: DeviceState, request: Request | None) -> None:
+        refused = bool(frame.findings) and traits.is_refusal(frame)
         device.error_replies += refused
         if request is not None and request.awaited and frame.latency is not None:
             when, latency = frame.time or 0.0, max(frame.latency, 0.0)
@@ -213,12 +226,17 @@ class Analysis:
             writing.outcome = "refused" if refused else "doubtful" if doubtful else "acknowledged"
             written = {value.name for value in writing.values}
             values = [value for value in values if value.name not in written]
+        elif not frame.request:
+            # Without its request, a guessed value may not even have the right name.
+            values = [value for value in values if not value.guessed]
         if values and not refused:
+            model, firmware = traits.identity(values)
+            device.model, device.firmware = model or device.model, firmware or device.firmware
             self._readings.add(device.id, values, frame)
 
-    def _add_broken(self, frame: "Frame", link: _LinkState) -> None:
+    def _add_broken(self, frame: Frame, link: _LinkState) -> None:
         device = None
-        if not _is_glitch(frame):
+        if frame.protocol or len(frame.raw) >= SHORTEST_FRAME:
             self._damaged += frame.protocol is not None
             # A damaged frame's address may be the damaged part, so it creates no device.
             key = link.stream, frame.protocol or "", frame.address or ""
@@ -227,7 +245,7 @@ class Analysis:
             device.damaged += 1
         self._count_findings(frame, device)
 
-    def _add_aside(self, frame: "Frame", link: _LinkState) -> None:
+    def _add_aside(self, frame: Frame, link: _LinkState) -> None:
         self._count_findings(frame, None)
         link.timing.add(Entry(frame.record, frame.number))
         if frame.record.reason:
@@ -235,12 +253,12 @@ class Analysis:
         elif link.conversation.latest is not None:
             link.conversation.latest.record = frame.record
 
-    def _count_findings(self, frame: "Frame", device: DeviceState | None) -> None:
+    def _count_findings(self, frame: Frame, device: DeviceState | None) -> None:
         for finding in frame.findings:
             whose = device.id if device else None
             self._ledger.note(finding.code, finding.severity, finding.text, (frame.number,), whose)
 
-    def _device(self, frame: "Frame", protocol: str, link: _LinkState) -> DeviceState | None:
+    def _device(self, frame: Frame, protocol: str, link: _LinkState) -> DeviceState | None:
         key = link.stream, protocol, frame.address or ""
         device = self._devices.get(key)
         if device is None and frame.address is not None:
@@ -272,10 +290,6 @@ class Analysis:
             self._ledger.report(problems.CAPTURE_EDGE, frames=(link.stump.number,))
             link.stump = None
         link.conversation.break_off()
-
-
-def _is_glitch(frame: "Frame") -> bool:
-    return frame.protocol is None and len(frame.record.raw) <= LONGEST_GLITCH
 
 
 def _stream_name(link: Link) -> str:

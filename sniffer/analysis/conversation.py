@@ -1,7 +1,6 @@
 """Who asked and who answered on one link, and what the order of that gives away."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from sniffer.analysis import problems, traits
 from sniffer.analysis.clock import duration
@@ -10,9 +9,7 @@ from sniffer.analysis.ledger import Ledger
 from sniffer.analysis.readings import Writing
 from sniffer.analysis.series import Spread
 from sniffer.events import Record
-
-if TYPE_CHECKING:
-    from sniffer.frame import Frame
+from sniffer.frame import Frame
 
 MAX_OVERTAKEN = 256
 """Unanswered requests per link that a late reply can still be credited to."""
@@ -42,16 +39,16 @@ class Conversation:
         self._ledger = ledger
         self.latest: Request | None = None
         self._overtaken: dict[int, Request] = {}
-        self._last_reply: tuple[int, Record, Request] | None = None
+        self._last_reply: tuple[Record, Request] | None = None
         """The previous frame, if it was the intact reply to an awaited request."""
         self._waits = Spread()
         """Reply times that the master is known to sit out."""
 
-    def request(self, frame: "Frame", device: DeviceState, writing: Writing | None) -> None:
+    def request(self, frame: Frame, device: DeviceState, writing: Writing | None) -> None:
         record, previous = frame.record, self.latest
         question = traits.question(device.id.protocol, record.raw)
-        awaited = not device.broadcast and traits.expects_reply(frame)
-        request = self.latest = Request(frame.number, device, record, question, awaited, writing)
+        request = Request(frame.number, device, record, question, frame.expects_reply, writing)
+        self.latest = request
         device.requests += 1
         if previous is not None and (previous.damaged_reply or not previous.replies):
             if previous.awaited and previous.device is device and previous.question == question:
@@ -61,7 +58,7 @@ class Conversation:
                 previous.waited = record.time - previous.record.end_time
             self._give_up(previous)
         if self._last_reply is not None:
-            _, reply, answered = self._last_reply
+            reply, answered = self._last_reply
             request.may_be_reply = (
                 answered.device is device
                 and answered.question != question
@@ -71,7 +68,7 @@ class Conversation:
         if record.time is not None and not request.is_retry:
             device.asked(question, record.time)
 
-    def reply(self, frame: "Frame", device: DeviceState) -> Request | None:
+    def reply(self, frame: Frame, device: DeviceState) -> Request | None:
         """Credit an intact reply, and return the request that it answers."""
         device.responses += 1
         device.silent_streak = 0
@@ -87,15 +84,15 @@ class Conversation:
                 self._note_overlap(frame, request)
         elif self.latest is not None and self.latest.number == frame.reply_to:
             request = self.latest
-        if before and before[2].device is device and request in (None, before[2]):
-            self._note_second_reply(frame, before[0], before[2])
+        if before and before[1].device is device and request in (None, before[1]):
+            self._note_second_reply(frame, before[1])
         elif request is not None and request.awaited:
-            self._last_reply = frame.number, frame.record, request
+            self._last_reply = frame.record, request
         if request is not None:
             request.replies += 1
         return request
 
-    def damage(self, frame: "Frame") -> DeviceState | None:
+    def damage(self, frame: Frame) -> DeviceState | None:
         """The device whose reply this damaged frame or run of bytes is, if it is one."""
         self._last_reply = None
         request = self.latest
@@ -119,7 +116,7 @@ class Conversation:
             request.device.unanswered += 1
             request.device.cut_off += 1
 
-    def _stands_in(self, frame: "Frame", request: Request) -> bool:
+    def _stands_in(self, frame: Frame, request: Request) -> bool:
         """Whether unpaired bytes come where the reply should, and are no copy of the request."""
         if frame.role == "request" or frame.time is None or request.record.end_time is None:
             return frame.role != "request"
@@ -142,7 +139,7 @@ class Conversation:
         if len(self._overtaken) > MAX_OVERTAKEN:
             del self._overtaken[next(iter(self._overtaken))]
 
-    def _note_second_reply(self, frame: "Frame", first: int, request: Request) -> None:
+    def _note_second_reply(self, frame: Frame, request: Request) -> None:
         device = request.device
         missed = device.latest_unanswered[-1] if device.latest_unanswered else 0
         earlier = self._overtaken.pop(missed, None)
@@ -153,7 +150,7 @@ class Conversation:
         else:
             self._ledger.report(problems.DUPLICATE, "", (frame.number,), device.id)
 
-    def _note_overlap(self, frame: "Frame", request: Request) -> None:
+    def _note_overlap(self, frame: Frame, request: Request) -> None:
         device, waited = request.device, request.waited
         problem, detail = problems.OVERLAP, ""
         if waited is not None:

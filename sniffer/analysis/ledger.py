@@ -6,10 +6,12 @@ from dataclasses import dataclass, field, replace
 
 from dissectors.language.names import Problem
 from dissectors.results import SEVERITIES
+from sniffer.analysis.problems import PROBLEMS
 from sniffer.analysis.results import DeviceId, Diagnosis
 
 MAX_EXAMPLES = 5
 NAMED_DEVICES = 3
+_CAUSES = {problem.code for problem in PROBLEMS}
 
 
 @dataclass(slots=True)
@@ -65,9 +67,12 @@ class Ledger:
         return ledger
 
     def diagnoses(self, problems: Mapping[str, Problem]) -> list[Diagnosis]:
-        """The worst first, and then the commonest."""
+        """The worst first; then causes before single frames' symptoms; then the commonest."""
         found = [_diagnosis(c, entry, problems.get(c)) for c, entry in self._entries.items()]
-        return sorted(found, key=lambda one: (-rank(one.severity), -one.count, one.code))
+        return sorted(
+            found,
+            key=lambda one: (-rank(one.severity), one.code not in _CAUSES, -one.count, one.code),
+        )
 
 
 def rank(severity: str | None) -> int:

@@ -2,16 +2,13 @@
 
 from collections import deque
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from dissectors.results import Value
 from sniffer.analysis import problems
 from sniffer.analysis.ledger import Ledger
 from sniffer.analysis.results import DeviceId, History, Reading, Write
 from sniffer.analysis.series import Trace
-
-if TYPE_CHECKING:
-    from sniffer.frame import Frame
+from sniffer.frame import Frame
 
 MAX_READINGS = 10_000
 MAX_WRITES = 10_000
@@ -36,7 +33,7 @@ class Readings:
         self._devices: dict[DeviceId, dict[str, _Series]] = {}
         self._count = 0
 
-    def add(self, device: DeviceId, values: list[Value], frame: "Frame") -> None:
+    def add(self, device: DeviceId, values: list[Value], frame: Frame) -> None:
         known = self._devices.setdefault(device, {})
         time, number = frame.time, frame.number
         for value in values:

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from dissectors.bus import is_glitch
 from dissectors.language.names import Problem
 from sniffer.analysis import problems
 from sniffer.analysis.clock import Clock, assess, duration
@@ -18,7 +19,6 @@ from sniffer.events import SHARED, Link, Record
 
 BATCH_RECORDS = 384
 BATCH_BYTES = 1 << 15
-LONGEST_GLITCH = 3
 _BEYOND_A_HICCUP = 0.05
 _NOMINAL = 0.95
 """DiBUS rounds a character at 9600 baud down to 1 ms."""
@@ -173,7 +173,7 @@ def _breaches(entries: Sequence[Entry], clock: Clock) -> Iterator[_Breach]:
     for entry in entries:
         record, rules = entry.record, entry.rules
         if rules is None or not record.arrivals:
-            if len(record.raw) > LONGEST_GLITCH or record.reason:
+            if not is_glitch(record.raw):
                 previous = None
             continue
         size, time = record.arrivals[0]

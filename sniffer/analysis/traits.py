@@ -1,19 +1,22 @@
 """What the analysis has to know about the frames of each protocol."""
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from sniffer.frame import Frame
+from dissectors.results import Value
+from sniffer.frame import Frame
 
 _QUESTION = {"pulsarm": slice(None, -4), "modbus-tcp": slice(2, None)}
 _HEAD = {"owen": 9, "pulsarm": 6, "modbus-ascii": 5, "dibus": 8}
 _BROADCASTS = {
-    "owen": ("255", "2047"),
+    "owen": ("255", *map(str, range(2040, 2048))),
     "pulsarm": ("00000000",),
     "dibus": ("0.0.0", "255.255.255"),
     "modbus-rtu": ("0",),
     "modbus-ascii": ("0",),
 }
+_DIAGNOSTICS = 8
+_REFUSALS = (".error_reply", ".write_failed")
+_MODELS = ("dev", "device code", "ModelName", "ProductName", "ProductCode")
+_FIRMWARES = ("ver", "MajorMinorRevision")
+_IDENTIFYING = {*_MODELS, *_FIRMWARES, "firmware number", "VendorName", "VendorUrl"}
 
 
 def question(protocol: str, raw: bytes) -> bytes:
@@ -28,13 +31,24 @@ def alike(protocol: str, raw: bytes, other: bytes) -> bool:
     return len(raw) == len(other) and raw[:head] == other[:head]
 
 
-def is_broadcast(frame: "Frame") -> bool:
-    return frame.address in _BROADCASTS.get(frame.protocol or "", ())
+def is_broadcast(frame: Frame) -> bool:
+    return not frame.expects_reply and frame.address in _BROADCASTS.get(frame.protocol or "", ())
 
 
-def expects_reply(frame: "Frame") -> bool:
-    return True
+def is_write(request: Frame) -> bool:
+    return bool(request.values) and request.fields.get("modbus.func_code") != _DIAGNOSTICS
 
 
-def is_error_reply(frame: "Frame") -> bool:
-    return any(finding.code.endswith((".error_reply", ".exception")) for finding in frame.findings)
+def is_refusal(reply: Frame) -> bool:
+    return any(finding.code.endswith(_REFUSALS) for finding in reply.findings)
+
+
+def identity(values: list[Value]) -> tuple[str | None, str | None]:
+    """The model and the firmware that these values name."""
+    if values[0].name not in _IDENTIFYING:
+        return None, None
+    named = {value.name: str(value.label or value.value) for value in values if value.value}
+    if "software version" in named:
+        return None, f"no. {named.get('firmware number', 0)}, v{named['software version']}"
+    model = next((named[name] for name in _MODELS if name in named), None)
+    return model, next((named[name] for name in _FIRMWARES if name in named), None)

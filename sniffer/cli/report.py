@@ -1,0 +1,73 @@
+"""`bustap report`: devices, reply times, faults and their likely causes."""
+
+import argparse
+import sys
+from contextlib import ExitStack
+from pathlib import PurePath
+from typing import BinaryIO
+
+from sniffer.analysis import Analysis
+from sniffer.cli import options
+from sniffer.cli.main import tell
+from sniffer.cli.progress import with_progress
+from sniffer.errors import BustapError
+from sniffer.outputs.recording import open_output
+from sniffer.outputs.report import as_html, as_json, as_text
+from sniffer.session import Session
+
+EXTENSIONS = {".html": "html", ".htm": "html", ".json": "json"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("sources", metavar="SOURCE", nargs="+", help=options.SOURCE_HELP)
+    add("--format", choices=("text", "json", "html"), help="default: by extension, else text")
+    add("-w", "--write", metavar="FILE", help="write the report to FILE, not to stdout")
+    add("--overwrite", action="store_true", help="replace FILE if it exists")
+    add("-c", "--count", metavar="N", type=options.count, help="stop after N frames")
+    add("--duration", metavar="S", type=options.seconds, help="stop after S seconds")
+    # A filter would take replies from their requests, and the diagnosis would be false.
+    parser.set_defaults(filter=None)
+    options.add_decoding_options(parser)
+    options.add_source_options(parser, reconnect=False)
+
+
+def run(args: argparse.Namespace) -> int:
+    with options.open_session(args, args.sources) as session, ExitStack() as stack:
+        file = sys.stdout.buffer
+        if args.write not in (None, "-"):
+            file = stack.enter_context(open_output(args.write, args.overwrite, args.sources))
+        analysis = Analysis(session.decoding.problems())
+        try:
+            _listen(session, analysis, endless=not (args.count or args.duration))
+        except BustapError:
+            if analysis.bus().frames:
+                _write(analysis, args, file)
+            raise
+        _write(analysis, args, file)
+    return 0
+
+
+def _listen(session: Session, analysis: Analysis, endless: bool) -> None:
+    with session.stopping_on_signals():
+        if session.source.live and endless and sys.stderr.isatty() and session.source.name != "-":
+            tell(f"listening to {session.source.name}; press Ctrl-C for the report")
+        for frames in with_progress(session):
+            for frame in frames:
+                analysis.add(frame)
+    if session.interrupted and not session.source.live:
+        tell("interrupted: the report covers only what was read")
+
+
+def _write(analysis: Analysis, args: argparse.Namespace, file: BinaryIO) -> None:
+    analysis.finish()
+    title = ", ".join("standard input" if name == "-" else name for name in args.sources)
+    chosen = args.format or EXTENSIONS.get(PurePath(args.write or "").suffix.lower(), "text")
+    if chosen == "json":
+        file.write(as_json.render(analysis, args.sources))
+    elif chosen == "html":
+        file.write(as_html.render(analysis, title))
+    elif file.isatty():
+        as_text.show(analysis, title)
+    else:
+        file.write(as_text.render(analysis, title))

@@ -1,0 +1,86 @@
+"""The report for a terminal or a mail."""
+
+import textwrap
+from collections.abc import Iterator
+
+from rich.console import Console
+from rich.text import Text
+
+from sniffer.analysis import Analysis, Diagnosis
+from sniffer.escaping import printable
+from sniffer.outputs.report import wording
+from sniffer.outputs.report.tables import Table, tables
+
+MAX_ROWS = 200
+PROSE_WIDTH = 100
+WIDEST_COLUMN = 40
+"""A longer cell pushes its own row aside instead of widening all."""
+STYLES = {"error": "bold red", "warning": "bold yellow", "note": "cyan"}
+
+
+def render(analysis: Analysis, title: str) -> bytes:
+    return "".join(f"{line.plain}\n" for line in _lines(analysis, title, PROSE_WIDTH)).encode()
+
+
+def show(analysis: Analysis, title: str) -> None:
+    """Print it in colour on the terminal."""
+    console = Console(soft_wrap=True)
+    width = max(40, min(console.width, PROSE_WIDTH))
+    console.print(Text("\n").join(_lines(analysis, title, width)))
+
+
+def _lines(analysis: Analysis, title: str, width: int) -> Iterator[Text]:
+    """Prose is wrapped to `width`. Table rows never are."""
+    findings = analysis.findings()
+    yield Text(printable(f"bustap report: {title}"), "bold")
+    yield Text(wording.verdict(findings), STYLES[findings[0].severity] if findings else "green")
+    for finding in findings:
+        yield Text()
+        yield from _finding(finding, width)
+    yield Text()
+    yield Text("Bus", "bold underline")
+    for name, text in wording.overview(analysis.bus()):
+        yield from _wrapped(f"  {name:<12}", text, width)
+    for table in tables(analysis):
+        yield Text()
+        yield from _table(table)
+
+
+def _wrapped(lead: str, text: str, width: int) -> Iterator[Text]:
+    wrapper = textwrap.TextWrapper(width, lead, " " * len(lead), break_on_hyphens=False)
+    return map(Text, wrapper.wrap(printable(text)))
+
+
+def _finding(finding: Diagnosis, width: int) -> Iterator[Text]:
+    first, *rest = _wrapped(f"{finding.severity.upper():<9}", finding.text or finding.code, width)
+    first.stylize(STYLES[finding.severity], 0, len(finding.severity))
+    yield from (first, *rest)
+    yield from _wrapped("  Seen:  ", f"{wording.occurrences(finding)} [{finding.code}]", width)
+    yield from _wrapped("  Cause: ", finding.cause, width)
+    yield from _wrapped("  Try:   ", finding.advice, width)
+
+
+def _table(table: Table) -> Iterator[Text]:
+    headings = table.headings()
+    rows = [[name for name, _ in headings]]
+    rows += ([printable(cell) for cell in row] for row in table.rows[:MAX_ROWS])
+    widths = [_width(column) for column in zip(*rows, strict=True)]
+    severities = [None, *table.severities]
+    yield Text(table.title, "bold underline")
+    for index, row in enumerate(rows):
+        cells = (
+            cell.rjust(width) if right else cell.ljust(width)
+            for cell, width, (_, right) in zip(row, widths, headings, strict=True)
+        )
+        severity = severities[index] if index < len(severities) else None
+        faulty = severity in ("error", "warning")
+        style = STYLES[severity] if severity and faulty else "" if index else "bold"
+        yield Text(f"{'!' if faulty else ' '} {'  '.join(cells)}".rstrip(), style)
+    if len(table.rows) > MAX_ROWS:
+        yield Text(f"  and {len(table.rows) - MAX_ROWS:,} more: see --format html or json")
+    if table.footnote:
+        yield Text(f"  {table.footnote}")
+
+
+def _width(column: tuple[str, ...]) -> int:
+    return max(len(cell) for cell in column if len(cell) <= WIDEST_COLUMN)

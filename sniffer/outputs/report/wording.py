@@ -1,0 +1,87 @@
+"""Figures in words, the same for the text and the HTML report."""
+
+from collections import Counter
+from datetime import UTC, datetime
+from typing import Any
+
+from sniffer.analysis import Bus, Diagnosis
+from sniffer.analysis.clock import duration
+
+LONGEST_VALUE = 60
+_FIRST_DATE, _LAST_DATE = 1e8, 2.5e11
+"""Times outside these count from the start of a log, not from 1970."""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def span(seconds: float | None) -> str:
+    if seconds is None:
+        return ""
+    if seconds >= 7200:
+        return f"{seconds / 3600:.1f} h"
+    return f"{seconds / 60:.0f} min" if seconds >= 600 else duration(seconds)
+
+
+def moment(time: float | None, pattern: str = "%Y-%m-%d %H:%M:%S") -> str:
+    if time is None:
+        return ""
+    if _FIRST_DATE < time < _LAST_DATE:
+        return datetime.fromtimestamp(time, UTC).strftime(pattern)
+    return f"{time:.3f} s"
+
+
+def value(reading: Any, guessed: bool = False) -> str:
+    text = _plain(reading)
+    if len(text) > LONGEST_VALUE:
+        text = text[: LONGEST_VALUE - 3] + "..."
+    return text + "?" * (guessed and reading is not None)
+
+
+def _plain(reading: Any) -> str:
+    if isinstance(reading, list):
+        return f"[{', '.join(map(_plain, reading[:LONGEST_VALUE]))}]"
+    if isinstance(reading, float):
+        return f"{reading:.7g}" if not 1e7 <= abs(reading) < 1e15 else f"{reading:.0f}"
+    return "no value" if reading is None else str(reading)
+
+
+def verdict(findings: list[Diagnosis]) -> str:
+    counts = Counter(finding.severity for finding in findings)
+    parts = [counted(counts[name], name) for name in ("error", "warning", "note") if counts[name]]
+    if counts["error"] or counts["warning"]:
+        return ", ".join(parts)
+    return ", ".join(["No faults found", *parts])
+
+
+def occurrences(finding: Diagnosis) -> str:
+    text = "once" if finding.count == 1 else f"{finding.count:,} times"
+    if not finding.examples:
+        return text
+    numbers = ", ".join(map(str, finding.examples))
+    more = ", ..." * (finding.count > len(finding.examples))
+    return f"{text}; frame{'s' * (len(finding.examples) > 1)} {numbers}{more}"
+
+
+def overview(bus: Bus) -> list[tuple[str, str]]:
+    traffic = (
+        f"{counted(sum(bus.protocols.values()), 'intact frame')}, {counted(bus.bytes, 'byte')}"
+    )
+    if bus.duration is not None:
+        traffic += f" in {span(bus.duration)}"
+    replies = bus.reply_time
+    rows = {
+        "Start": moment(bus.start, "%Y-%m-%d %H:%M:%S UTC"),
+        "Traffic": traffic,
+        "Protocols": ", ".join(f"{name} {count:,}" for name, count in bus.protocols.items()),
+        "Load": "not known" if bus.load is None else f"{bus.load:.1%}",
+        "Noise": f"{counted(bus.damaged, 'damaged frame')}, "
+        f"{counted(bus.noise_bytes, 'byte')} in no frame",
+        "Reply time": f"median {span(replies.median)}, 95% {span(replies.p95)}, "
+        f"longest {span(replies.maximum)}"
+        if replies
+        else "",
+        "Timestamps": bus.timestamps.text,
+    }
+    return [(name, text) for name, text in rows.items() if text]
