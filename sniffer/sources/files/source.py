@@ -1,7 +1,7 @@
 """A source that runs blocks of bytes through the reader of their format."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 
 from sniffer.errors import BustapError
@@ -12,9 +12,6 @@ from sniffer.sources.files.blocks import TICK, Blocks, gunzip, is_gzip
 from sniffer.sources.files.detection import MAX_SAMPLE_SIZE, SAMPLE_SIZE, choose_reader
 from sniffer.sources.files.reader import Reader, Unreadable
 
-PIPE_DELAY = 0.5
-"""Seconds by which a piped log may lag behind its own times."""
-
 
 class FileSource(Source):
     def __init__(self, name: str, blocks: Blocks, options: SourceOptions) -> None:
@@ -23,6 +20,7 @@ class FileSource(Source):
         self._options = options
         self._blocks = blocks
         self._input = iter(blocks)
+        self._epoch = time.time() - time.monotonic()
         self._reader: Reader | None = None
         self._failure: Unreadable | None = None
         if not self.live:
@@ -96,7 +94,7 @@ class FileSource(Source):
                 judged = len(sample)
             if overdue and self._reader is None:
                 due = time.monotonic() + TICK
-                yield Tick(time.time())
+                yield self._tick()
         self._input = chain([sample] if sample else [], self._input)
 
     def _next_block(self, *, have_some: bool) -> bytes | None:
@@ -110,17 +108,13 @@ class FileSource(Source):
             return None
 
     def _follow(self, reader: Reader) -> Iterator[Event]:
-        """Read a pipe. While it is quiet, Ticks carry on from the last time that it gave."""
-        latest: float | None = None
-        heard = time.monotonic()
+        """Ticks keep this computer's time, whatever times a piped log has."""
+        due = 0.0
         for block in self._input:
-            events: Iterable[Event] = reader.feed(block) if block else reader.pause()
-            for event in events:
-                latest = event.time
-                yield event
-            if block:
-                heard = time.monotonic()
-            elif latest is None:
-                yield Tick(time.time())
-            else:
-                yield Tick(latest + max(0.0, time.monotonic() - heard - PIPE_DELAY))
+            yield from reader.feed(block) if block else reader.pause()
+            if not block or time.monotonic() >= due:
+                due = time.monotonic() + TICK
+                yield self._tick()
+
+    def _tick(self) -> Tick:
+        return Tick(self._epoch + time.monotonic())

@@ -10,11 +10,12 @@ from sniffer.sources.files.reader import MAX_TIME
 from sniffer.sources.files.text.hex_forms import H, unescape
 from sniffer.sources.files.text.parser import LineParser
 
-SIGNATURE = r"(?i)time \[s\]|start_time"
+SIGNATURE = r"(?i)time \[s\]|start[_ ]time"
 
 _COLUMNS = {
     "time [s]": "time",
     "start_time": "time",
+    "start time": "time",
     "value": "data",
     "data": "data",
     "decoded protocol result": "data",

@@ -55,13 +55,14 @@ def test_a_frame_comes_out_while_the_pipe_is_still_open(pipe, written, time):
     assert len(chunk.data) >= len(REQUEST) - (time is None)
 
 
-def test_ticks_keep_to_the_clock_of_a_piped_log(pipe):
+def test_ticks_keep_one_clock_beside_a_piped_logs_times(pipe):
     _, events, writer = pipe
     writer.write(b"a title\n")
-    assert isinstance(next(events), Tick)
+    first = next(events)
+    assert isinstance(first, Tick)
     writer.write(f"2.5 {REQUEST.hex(' ')}\n".encode())
     next_chunk(events)
-    assert 2.5 <= next(events).time < 1000
+    assert next(events).time >= first.time > 10**9
     writer.write(f"3.5 {REPLY.hex(' ')}".encode())
     writer.close()
     assert [event.data for event in events if isinstance(event, Chunk)] == [REPLY]
