@@ -8,7 +8,7 @@ from dissectors.language import Field, Problem, Protocol
 from dissectors.profiles.assignments import Assignments
 from dissectors.registry import PROTOCOLS
 from sniffer.errors import UsageError
-from sniffer.events import SHARED, Link
+from sniffer.events import SHARED, Link, Record
 from sniffer.framing.context import Context
 from sniffer.framing.framer import Framer
 from sniffer.framing.patterns import PatternIndex
@@ -28,6 +28,8 @@ class Decoding:
     ) -> None:
         self.known = {each.name: each for each in load_plugins(plugins, PROTOCOLS)}
         self.protocols = self._choose(protocols)
+        self.is_default = not (protocols or plugins)
+        """It looks for the built-in protocols, all of them and no others."""
         self.catalogue = Catalogue(list(self.known.values()))
         self.assignments = Assignments(self.catalogue.profiles)
         self.settings: dict[str, int] = {}
@@ -42,8 +44,11 @@ class Decoding:
 
     def recognises(self, data: bytes) -> bool:
         """Whether these bytes hold an intact frame."""
-        framer = Framer(self.index, Context(Link("", network=True)), SHARED)
-        return any(record.intact for record in framer.feed(data, None) + framer.flush())
+        return any(record.intact for record in self.records_in(data, Link("", network=True)))
+
+    def records_in(self, data: bytes, link: Link) -> list[Record]:
+        framer = Framer(self.index, Context(link), SHARED)
+        return framer.feed(data, None) + framer.flush()
 
     def fields(self) -> list[Field]:
         return list(dict.fromkeys(f for each in self.known.values() for f in each.fields()))

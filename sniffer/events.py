@@ -16,7 +16,7 @@ Arrivals = tuple[tuple[int, float], ...]
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """A port, connection or log. Requests pair with replies within one link, compared by identity."""
+    """A port, connection or log, compared by identity. Requests pair with replies within it."""
 
     name: str
     line: LineSettings | None = None
@@ -48,7 +48,7 @@ class Break(Struct):
 
 
 class Tick(Struct):
-    """A live source's clock, about ten times a second: all that arrived earlier has been yielded."""
+    """A live source's clock, about ten times a second: all that arrived earlier is out."""
 
     time: float
 

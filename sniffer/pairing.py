@@ -56,7 +56,7 @@ class _Request(Struct, gc=False):
     key: tuple[Rules, Any]
     content: bytes
     repeats: bool
-    """It is a copy of the unanswered request just before it: a retry, or an echo not known as one."""
+    """A copy of the unanswered request just before it: a retry, or an echo not known as one."""
     echoed: bool = False
     answered: bool = False
 

@@ -9,7 +9,7 @@ from types import TracebackType
 
 from sniffer.decoding import Decoding
 from sniffer.errors import BustapError
-from sniffer.events import Chunk, Event, Record, Tick
+from sniffer.events import Event, Tick
 from sniffer.frame import Frame
 from sniffer.pipeline import Pipeline
 from sniffer.sources.base import Source, SourceOptions
@@ -35,7 +35,10 @@ class Session:
         duration: float | None = None,
     ) -> None:
         self.decoding = decoding or Decoding()
-        options = replace(options or SourceOptions(), recognises=self.decoding.recognises)
+        options = options or SourceOptions()
+        # A stored capture was framed with other choices than these.
+        reframe = options.reframe or options.line is not None or not self.decoding.is_default
+        options = replace(options, reframe=reframe, recognises=self.decoding.recognises)
         self.source = sources if isinstance(sources, Source) else open_sources(sources, options)
         self._keep, self._count, self._duration = keep, count, duration
         self.interrupted = False
@@ -63,7 +66,7 @@ class Session:
             yield from batch
 
     def batches(self) -> Iterator[list[Frame]]:
-        """The frames in lists. A live source gives one, perhaps empty, ten times a second or more."""
+        """The frames in lists. A live source gives one, perhaps empty, on every tick."""
         wanted = self._count
         for batch in self._unfiltered():
             frames = list(filter(self._keep, batch)) if self._keep else batch
@@ -93,10 +96,9 @@ class Session:
         # A log piped in live has two clocks: the times in it, and the ticks.
         starts: dict[bool, float] = {}
         for event in self.source:
-            is_tick = isinstance(event, Tick)
-            if event.time is not None and (is_tick or isinstance(event, Chunk | Record)):
-                if event.time - starts.setdefault(is_tick, event.time) > duration:
-                    return
+            time = event.time
+            if time is not None and time - starts.setdefault(type(event) is Tick, time) > duration:
+                return
             yield event
 
     @contextmanager

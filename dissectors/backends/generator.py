@@ -291,7 +291,7 @@ class Generator(ABC):
 
 
 def silent_width(nodes: n.Block) -> int:
-    """How many bytes these nodes read, if that is fixed and they add nothing to a summary; else 0."""
+    """The bytes that these nodes read, if fixed and of no use to a summary; else 0."""
     width = 0
     for node in n.walk(nodes):
         if isinstance(node, n.Int):

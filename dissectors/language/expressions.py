@@ -1,4 +1,4 @@
-"""Expressions: typed trees that both back ends can read. A wrong type fails as the tree is built."""
+"""Expressions: typed trees that both back ends can read. A wrong type fails at once."""
 
 from collections.abc import Callable, Iterator, Mapping
 from enum import Enum

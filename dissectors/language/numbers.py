@@ -39,7 +39,8 @@ ieee_float = Function(
   if #data == 8 then spare, top, bias = 16, 2047, 1023 end
   local head = data:byte(1) % 128 * 256 + data:byte(2)
   local exponent, sign = math.floor(head / spare), data:byte(1) < 128 and 1.0 or -1.0
-  local fraction = F.big_endian(string.char(head % spare) .. data:sub(3)) / spare / 256 ^ (#data - 2)
+  local mantissa = F.big_endian(string.char(head % spare) .. data:sub(3))
+  local fraction = mantissa / spare / 256 ^ (#data - 2)
   if exponent == top then return fraction == 0 and sign * math.huge or 0 / 0 end
   if exponent == 0 then return sign * fraction * 2 ^ (1 - bias) end
   return sign * (1 + fraction) * 2 ^ (exponent - bias)

@@ -47,7 +47,7 @@ class Shape(Struct, frozen=True, eq=False):
     """How many bytes `length` looks at, if more than the prefix. Until it has enough of them,
     it must give more than it has."""
     weak: bool = False
-    """Noise matches it too easily: amid noise it counts only with a neighbour or a known station."""
+    """Noise matches it too easily: amid noise it needs a neighbour or a known station."""
 
     def __post_init__(self) -> None:
         if not 0 < len(self.prefix) <= LONGEST_PREFIX:
@@ -84,7 +84,7 @@ class Framing(Struct, frozen=True, eq=False):
     checked: bool = True
     """False if there is no checksum, so that `intact` proves little."""
     priority: int = 0
-    """Among protocols that claim the same bytes with nothing else to choose by, the highest wins."""
+    """Among protocols that claim the same bytes equally well, the highest wins."""
 
     def __post_init__(self) -> None:
         check_expression(self.intact, BOOL, "Framing.intact", FRAME)

@@ -55,7 +55,7 @@ def _at(key: str) -> Iterator[None]:
 def _typed(value: Any, kind: type) -> Any:
     if type(value) is not kind:
         raise ValueError(f"must be {_KIND_NAMES[kind]}, not {value!r:.40}")
-    if kind is str and not value.isprintable():
+    if isinstance(value, str) and not value.isprintable():
         raise ValueError("must be one line without control characters")
     return value
 

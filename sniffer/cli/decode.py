@@ -139,7 +139,8 @@ class _Listing:
             )
         if self._frames > 1 and not self._intact and not self._filtered:
             _after_the_frames(
-                "no intact frame: check the baud rate and parity (`bustap probe`), and try swapping A and B"
+                "no intact frame: check the baud rate and parity (`bustap probe`), "
+                "and try swapping A and B"
             )
 
 

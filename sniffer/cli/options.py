@@ -94,7 +94,7 @@ def add_source_options(parser: argparse.ArgumentParser, reconnect: bool) -> None
     group.add_argument(
         "--reframe",
         action="store_true",
-        help="cut a bustap capture into frames anew; --protocol, --plugin, --baud and --line imply it",
+        help="frame a bustap capture anew; --protocol, --plugin, --baud and --line imply it",
     )
     group.add_argument("--bpf", metavar="FILTER", help="capture filter for iface:, as in tcpdump")
     group.add_argument(
@@ -143,7 +143,7 @@ def source_options_of(
         auto_baud=args.baud == "auto",
         input_format=args.input_format,
         encoding=args.encoding,
-        reframe=bool(args.reframe or args.protocol or args.plugin or line),
+        reframe=args.reframe,
         duplex=args.duplex,
         bpf=args.bpf,
         max_connections=args.max_connections,

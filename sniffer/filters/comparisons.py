@@ -1,4 +1,4 @@
-"""Turns the right side of a comparison into a test of one value. Raises ValueError with the reason."""
+"""Turns a comparison's right side into a test of one value, or raises ValueError."""
 
 import operator
 import re

@@ -23,7 +23,7 @@ _KINDS = {
 class Term(NamedTuple):
     name: str
     kind: str
-    """number, text, bytes, flag or address; or protocol or finding, which are only present or not."""
+    """number, text, bytes, flag or address; or protocol or finding, which are there or not."""
     description: str
     values: Callable[[Frame], Sequence[Any]]
     """Every occurrence in a frame. Bytes come as lower-case hex."""

@@ -1,4 +1,4 @@
-"""The protocols' shapes, compiled and indexed so that the few that can start at a byte are known."""
+"""The protocols' shapes, compiled, and indexed by the bytes that they start with."""
 
 import re
 from collections.abc import Callable, Sequence

@@ -10,7 +10,8 @@ from sniffer.frame import Frame
 from sniffer.outputs.clock import Clock, is_dated
 
 FRAME_COLUMNS = (
-    "number", "time", "stream", "protocol", "status", "role", "address", "reply_to", "latency", "raw", "summary", "findings",
+    "number", "time", "stream", "protocol", "status", "role", "address", "reply_to",
+    "latency", "raw", "summary", "findings",
 )  # fmt: skip
 READING_COLUMNS = (
     "time",

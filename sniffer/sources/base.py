@@ -53,7 +53,7 @@ class Source(ABC):
 
     @abstractmethod
     def stop(self) -> None:
-        """End the iteration soon, after what is already read. Safe in a thread or signal handler."""
+        """End the iteration soon, after what is already read. Safe from any thread or handler."""
 
     @abstractmethod
     def close(self) -> None:

@@ -11,7 +11,6 @@ from dissectors.language import (
     ProfileRules,
     Protocol,
     Shape,
-    byte,
     cut,
     where,
 )

@@ -1,4 +1,4 @@
-"""The DiBUS parametric protocol: `name[:attribute]=value;` lists, and dumps, whole or in fragments."""
+"""The DiBUS parametric protocol: `name[:attribute]=value;` lists and dumps, perhaps fragmented."""
 
 from dissectors.language import (
     ANY,

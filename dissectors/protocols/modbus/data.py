@@ -64,7 +64,9 @@ first_registers = Function(
     _first_registers,
     f"""function(data)
   local numbers, count = {{}}, math.floor(#data / 2)
-  for i = 1, math.min(count, {SHOWN}) do numbers[i] = data:byte(2 * i - 1) * 256 + data:byte(2 * i) end
+  for i = 1, math.min(count, {SHOWN}) do
+    numbers[i] = data:byte(2 * i - 1) * 256 + data:byte(2 * i)
+  end
   return ": " .. table.concat(numbers, ", ") .. (count > {SHOWN} and ", …" or "")
 end""",
     ((b"\x03\xe8\x00\x01", ": 1000, 1"), (bytes(18), ": " + "0, " * SHOWN + "…")),

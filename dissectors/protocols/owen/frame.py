@@ -1,4 +1,4 @@
-"""An OWEN frame: `#`, the message with each nibble as a letter from G to V, and a carriage return."""
+"""An OWEN frame: `#`, the message with each nibble as a letter from G to V, and CR."""
 
 from dissectors.language import (
     BOOL,

@@ -1,4 +1,4 @@
-"""OWEN's data types. A candidate is one byte: the type's number, then a time bit and an index bit."""
+"""OWEN's data types. A candidate is one byte: the type's number, a time bit, an index bit."""
 
 from typing import NamedTuple
 

@@ -37,7 +37,7 @@ row_date = Function(
     _row_date,
     """function(stamp, archive, row)
   local function days_in(year, month)
-    if month ~= 2 then return (month == 4 or month == 6 or month == 9 or month == 11) and 30 or 31 end
+    if month ~= 2 then return 31 - (month - 1) % 7 % 2 end
     return year % 4 == 0 and year ~= 100 and 29 or 28
   end
   local year, month, day, hour, minute, second = stamp:byte(1, 6)

@@ -5,7 +5,7 @@ import re
 from dissectors.language import ProfileRules
 from dissectors.profiles.numbers import number_between
 
-_TYPES = {
+_TYPES: dict[str, dict[str, str | int]] = {
     "f32": {"form": "float", "size": 4},
     "f64": {"form": "float", "size": 8},
     **{f"u{8 * size}": {"form": "uint", "size": size} for size in (1, 2, 4, 8)},

@@ -1,4 +1,4 @@
-"""Pulsar-M values. The wire gives their width at most; the type is known, in a profile, or guessed."""
+"""Pulsar-M values. The wire gives only their width: the type is known beforehand or guessed."""
 
 from dissectors.language import (
     ANY,
