@@ -22,7 +22,7 @@ MAX_WAIT_FOR_REPLY = 8
 
 
 class Rotation(NamedTuple):
-    size: int | None = None
+    size: float | None = None
     seconds: float | None = None
     keep: int | None = None
 

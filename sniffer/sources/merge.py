@@ -22,6 +22,7 @@ class MergedSource(Source):
         self._sources = sources
         self.name = " + ".join(source.name for source in sources)
         self.live = any(source.live for source in sources)
+        self._gather_status()
 
     def __iter__(self) -> Iterator[Event]:
         failures: list[str] = []

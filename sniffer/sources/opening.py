@@ -3,11 +3,14 @@
 import os
 import re
 import stat
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 
 from sniffer.errors import UsageError
+from sniffer.line import LineSettings
 from sniffer.sources.base import Source, SourceOptions
+from sniffer.sources.merge import DuplexSource, MergedSource
 
 _PORT_NAME = re.compile(r"/dev/(tty|cu\.|pts/|serial/|rfcomm).*|(\\\\\.\\)?(?i:COM)\d+")
 _FILE_LIKE_DEVICE = re.compile(r"/dev/(null|zero|u?random|stdin|fd/\d+)|(?i:nul)")
@@ -30,8 +33,15 @@ def source_kind(name: str) -> str:
     return "serial" if stat.S_ISCHR(mode) and not _FILE_LIKE_DEVICE.fullmatch(name) else "file"
 
 
-def open_sources(names: Sequence[str], options: SourceOptions) -> Source:
-    """Open every source, or none: a failure closes those that were opened before it."""
+def open_sources(
+    names: Sequence[str],
+    options: SourceOptions,
+    find_line: Callable[[str], LineSettings] | None = None,
+) -> Source:
+    """Open every source, or none: a failure closes those that were opened before it.
+
+    `find_line` gives a serial port's settings, for --baud auto.
+    """
     kinds = [source_kind(name) for name in names]
     if not names:
         raise UsageError("name a source: a file, a serial port or tcp://host:port")
@@ -41,18 +51,27 @@ def open_sources(names: Sequence[str], options: SourceOptions) -> Source:
         raise UsageError("--duplex takes two ports, gateways or files: one for each direction")
     if options.bpf is not None and "iface" not in kinds:
         raise UsageError("--bpf filters only an iface: source; -Y filters frames")
-    if len(names) == 1:
-        return _open(names[0], kinds[0], options)
-
-    from sniffer.sources.merge import DuplexSource, MergedSource
-
+    lines = _find_lines(names, options, find_line) if find_line else {}
     with ExitStack() as opened:
         sources = []
         for name, kind in zip(names, kinds, strict=True):
-            sources.append(_open(name, kind, options))
+            sources.append(_open(name, kind, replace(options, line=lines.get(name, options.line))))
             opened.callback(sources[-1].close)
         opened.pop_all()
+    if len(sources) == 1:
+        return sources[0]
     return DuplexSource(sources) if options.duplex else MergedSource(sources)
+
+
+def _find_lines(
+    names: Sequence[str], options: SourceOptions, find_line: Callable[[str], LineSettings]
+) -> dict[str, LineSettings]:
+    ports = [name for name in names if source_kind(name) == "serial"]
+    if not ports:
+        options.notify("--baud auto has no effect here: it listens to a local serial port")
+    elif options.duplex:
+        return dict.fromkeys(ports, find_line(ports[0]))
+    return {name: find_line(name) for name in ports}
 
 
 def _open(name: str, kind: str, options: SourceOptions) -> Source:

@@ -16,6 +16,7 @@ import pytest
 from sniffer.errors import BustapError
 from sniffer.events import Break, Chunk, Tick
 from sniffer.sources.base import SourceOptions
+from sniffer.sources.live.ports import other_users
 from sniffer.sources.opening import open_sources
 from tests.support import BUSTAP, unavailable
 
@@ -223,3 +224,7 @@ def require_capture_rights():
         socket.socket(socket.AF_PACKET, socket.SOCK_RAW).close()
     except (AttributeError, PermissionError):
         unavailable("the right to capture on an interface")
+
+
+def has_open(program_name, device):
+    return any(user.startswith(f"{program_name} ") for user in other_users(str(device)))

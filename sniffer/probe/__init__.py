@@ -1,0 +1,1 @@
+"""Find a port's baud rate and framing by listening."""
