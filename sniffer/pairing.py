@@ -198,7 +198,8 @@ class Pairer:
         if not record.intact:
             return in_time and not (hint == REQUEST and len(record.raw) == len(asked.raw))
         if not asked.intact:
-            return in_time
+            copy = sum(a != b for a, b in zip(asked.raw, record.raw, strict=False)) <= 1
+            return in_time and (copy or bool(rules.fits(content, request.content)))
         if rules.fits(content, request.content):
             return in_time or record.raw != asked.raw
         return (

@@ -81,6 +81,9 @@ class Framing(Struct, frozen=True, eq=False):
     open_ended: bool = False
     """Bytes of no listed shape are a frame too, if they are intact and their neighbours or
     silences delimit them."""
+    wraps: Operand = False
+    """The up to 16 bytes in FRAME end in a header, perhaps damaged, that carries the whole frame
+    in REQUEST. That frame is then not cut out by itself."""
     checked: bool = True
     """False if there is no checksum, so that `intact` proves little."""
     priority: int = 0
@@ -88,6 +91,7 @@ class Framing(Struct, frozen=True, eq=False):
 
     def __post_init__(self) -> None:
         check_expression(self.intact, BOOL, "Framing.intact", FRAME)
+        check_expression(self.wraps, BOOL, "Framing.wraps", FRAME, REQUEST)
         if not self.shapes or not 0 < self.shortest <= self.longest:
             raise DescriptionError("a framing needs shapes, and 0 < shortest <= longest")
         if not self.terminator and any(shape.length is None for shape in self.shapes):

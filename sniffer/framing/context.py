@@ -17,6 +17,7 @@ class Context:
         self.link = link
         self.stations: set[tuple[str, bytes]] = set()
         self.last_pattern: Pattern | None = None
+        self.last_role: str | None = None
         self.last_raw = b""
         self.last_time: float | None = None
         self.has_glitches = False

@@ -5,12 +5,13 @@ settle it. So the intact frames do not depend on how the bytes were chunked, or 
 Only a live clock, a turn of direction or the end of the stream cuts a wait short.
 """
 
-from dissectors.bus import GLITCH_BYTES, LONGEST_GLITCH, is_glitch
+from dissectors.bus import LONGEST_GLITCH, is_glitch
 from sniffer.events import Record
 from sniffer.framing.context import Context
-from sniffer.framing.patterns import MORE, NO, Pattern, PatternIndex
+from sniffer.framing.matcher import Matcher
+from sniffer.framing.patterns import MORE, PatternIndex
 from sniffer.framing.reads import Reads
-from sniffer.framing.remnants import DEEP_IN_NOISE, LONGEST_UNKNOWN, Piece, Remnant
+from sniffer.framing.remnants import LONGEST_UNKNOWN, Piece, Remnant
 
 QUIET = 0.25
 """Seconds of silence after which what is buffered is shown, unless it is the start of a frame."""
@@ -20,9 +21,6 @@ STALLED = 0.5
 """Seconds that an unfinished frame may hold up a busy link on which intact frames follow it."""
 
 _STEPS_BEFORE_SEARCH = 32
-_NOTHING = (NO, None)
-_UNDECIDED = (MORE, None)
-_Match = tuple[int, Pattern | None]
 
 
 class Framer:
@@ -30,11 +28,10 @@ class Framer:
         self._index, self._context, self._direction = index, context, direction
         self._link = context.link
         self._reads = Reads(context)
+        self._matcher = Matcher(index, context)
         self.buffer = b""
         self._scan = 0
         """No intact frame starts before this offset in the buffer."""
-        self._noise = 0
-        """Bytes given out since the last intact frame."""
         self._timed = False
         self._heard_at: float | None = None
         self._waiting_since: float | None = None
@@ -95,7 +92,7 @@ class Framer:
         """Stop waiting for unfinished frames if this many intact ones lie behind them."""
         data, at, starts = self.buffer, self._scan, []
         while at < len(data):
-            length, _ = self._match(data, at, False, 0)
+            length, _ = self._matcher.match(data, at, False, 0)
             if length:
                 starts.append(at)
             at = at + length if length else self._index.skip_noise(data, at + 1)
@@ -105,7 +102,7 @@ class Framer:
         data, at, taken = self.buffer, self._scan, 0
         size, context, records = len(data), self._context, []
         while at < size:
-            length, pattern = self._match(data, at, at >= impatient_before, at - taken)
+            length, pattern = self._matcher.match(data, at, at >= impatient_before, at - taken)
             if pattern is None:
                 if length == MORE:
                     break
@@ -124,57 +121,21 @@ class Framer:
             )
             if len(arrivals) > 1:
                 context.learn_timing(arrivals)
-            if (pattern.name, raw[pattern.station]) not in context.stations:
-                context.remember(pattern.name, raw[pattern.station])
-            context.last_pattern, context.last_raw = pattern, raw
-            at, self._noise, self._waiting_since = taken, 0, None
+            station = raw[pattern.station_start : pattern.station_end]
+            if (pattern.name, station) not in context.stations:
+                context.remember(pattern.name, station)
+            context.last_pattern, context.last_role, context.last_raw = pattern, pattern.role, raw
+            at, self._matcher.noise, self._waiting_since = taken, 0, None
         self.buffer, self._scan = data[taken:], at - taken
         return records
-
-    def _match(self, data: bytes, at: int, patient: bool, skipped: int) -> _Match:
-        left, found = len(data) - at, []
-        for pattern in self._index.at(data, at):
-            length = pattern.measure(data, at, left)
-            if length > 0 or (length and patient):
-                found.append((length, pattern))
-        if not found:
-            return _NOTHING
-        if len(found) > 1:
-            if max(length for length, _ in found) == MORE:
-                return _UNDECIDED
-            rank = self._context.rank
-            found.sort(key=lambda match: rank(match[1], data, at))
-        for match in found:
-            length, pattern = match
-            if length > 0 and pattern.weak and self._noise + skipped > DEEP_IN_NOISE:
-                length = self._vouch(data, at, length, pattern, patient)
-            if length:
-                return match if length > 0 else _UNDECIDED
-        return _NOTHING
-
-    def _vouch(self, data: bytes, at: int, length: int, pattern: Pattern, patient: bool) -> int:
-        """A weak frame amid noise needs a known station, or a frame or the end right after it."""
-        if self._context.knows(pattern.name, pattern.framing, data, at):
-            return length
-        for after in range(at + length, at + length + LONGEST_GLITCH + 1):
-            if after == len(data):
-                return MORE if patient else length
-            verdicts = [
-                each.measure(data, after, len(data) - after) for each in self._index.at(data, after)
-            ]
-            if max(verdicts, default=NO) > 0:
-                return length
-            if patient and MORE in verdicts:
-                return MORE
-            if data[after] not in GLITCH_BYTES:
-                break
-        return NO
 
     def _cut(self, remnant: bytes) -> list[Piece]:
         if is_glitch(remnant):
             return [Piece(0, len(remnant))]
         silences = self._reads.silences(len(remnant))
-        return list(Remnant(remnant, silences, self._noise, self._index, self._context).pieces())
+        return list(
+            Remnant(remnant, silences, self._matcher.noise, self._index, self._context).pieces()
+        )
 
     def _give_up_settled(self, margin: int) -> list[Record]:
         """Give out the remnant so far, but for the pieces that later bytes could still change."""
@@ -191,7 +152,7 @@ class Framer:
             records.append(
                 Record(self._link, raw, name, intact, *self._reads.take(len(raw)), self._direction)
             )
-            self._noise = 0 if intact else self._noise + len(raw)
+            self._matcher.noise = 0 if intact else self._matcher.noise + len(raw)
             if protocol and intact:
                 context.remember(protocol.name, raw[slice(*protocol.framing.station)])
             elif is_glitch(raw):

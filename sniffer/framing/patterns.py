@@ -27,7 +27,7 @@ class Pattern:
         self.protocol, self.framing, self.shape = protocol, protocol.framing, shape
         self.name, self.role, self.weak = protocol.name, shape.role, shape.weak
         self.allowed = shape.allowed()
-        self.station = slice(*self.framing.station)
+        self.station_start, self.station_end = self.framing.station
         self._reach = max(shape.reach, len(self.allowed))
 
     def mismatches(self, data: bytes, at: int) -> int:
@@ -138,6 +138,11 @@ class PatternIndex:
         """The first offset in a range at which a prefix alone names its protocol, or `end`."""
         found = self._distinctive_prefix.search(data, start, end + LONGEST_PREFIX)
         return min(found.start(), end) if found else end
+
+    @cached_property
+    def wrappers(self) -> list[Callable[[bytes, bytes], bool]]:
+        wrapping = (each.framing.wraps for each in self.protocols)
+        return [compile_expression(each, "b, r") for each in wrapping if each is not False]
 
     @cached_property
     def _any_prefix(self) -> re.Pattern[bytes]:

@@ -7,11 +7,10 @@ from typing import NamedTuple
 from dissectors.bus import GLITCH_BYTES, LONGEST_GLITCH
 from dissectors.language import Protocol
 from sniffer.framing.context import Context
+from sniffer.framing.matcher import DEEP_IN_NOISE
 from sniffer.framing.patterns import Pattern, PatternIndex, intact_test
 
 LONGEST_UNKNOWN = 1024
-DEEP_IN_NOISE = 300
-"""After this many bytes without an intact frame, a lucky checksum alone proves nothing."""
 
 # How good the evidence for a damaged frame is.
 _STATION, _STATION_AND_SHAPE, _MARKED, _NEARLY_FITS, _FITS, _FITS_AND_FAMILIAR = range(1, 7)

@@ -27,6 +27,7 @@ from dissectors.protocols.dibus.wire import (
     header_holds,
     is_from_device,
     is_intact,
+    is_redirect_of,
     packet_length,
 )
 
@@ -71,6 +72,7 @@ DIBUS = Protocol(
         station=(0, 6),
         gap_characters=3,
         distinctive=True,
+        wraps=is_redirect_of(cut(FRAME, -HEADER), REQUEST),
         priority=3,
     ),
     Pairing(

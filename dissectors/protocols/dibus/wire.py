@@ -79,6 +79,13 @@ def is_intact(packet: Expr) -> Expr:
     )
 
 
+def is_redirect_of(header: Expr, inner: Expr) -> Expr:
+    """Two of three signs are enough, since the header may be the damaged part."""
+    typed, sized = byte(header, 6) == 9, word(header, 8, "little") == size(inner)
+    addressed = (cut(header, 0, 3) == MASTER) | (cut(header, 3, 6) == MASTER)
+    return (size(header) == HEADER) & ((typed & sized) | (addressed & (typed | sized)))
+
+
 def is_from_device(packet: Expr) -> Expr:
     by_type = (cut(packet, 3, 6) != MASTER) & byte(packet, 6).among(1, 3, 5, 7)
     return (cut(packet, 0, 3) == MASTER) | by_type

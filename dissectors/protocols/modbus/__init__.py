@@ -148,6 +148,7 @@ ASCII = Protocol(
         Layout(
             "ascii",
             Data(None, 1),
+            Check(byte(FRAME, 0) == ord(":"), f.NAMES.malformed, "The first character is no colon"),
             Let(_ended, cut(FRAME, -2) == b"\r\n"),
             Data(None, where(_ended, LEFT - 2, LEFT), _digits),
             Check(_ended, f.NAMES.truncated, "No CR LF at the end"),

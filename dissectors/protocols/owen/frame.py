@@ -230,6 +230,7 @@ _message = If(
 LAYOUT = Layout(
     "owen",
     Data(None, 1),
+    Check(byte(FRAME, 0) == ord("#"), f.BAD_CHARACTER, "The first character is not #"),
     Let(ended, cut(FRAME, -1) == b"\r"),
     Data(None, where(ended, LEFT - 1, LEFT), letters),
     Let(sound, ended & only(letters, LETTERS) & (size(letters) % 2 == 0)),
