@@ -29,7 +29,7 @@ class Matcher:
                 # Nearly every frame: from a known station, in its turn, right after the last.
                 if not (found or skipped or pattern.role == REQUEST == context.last_role):
                     station = data[at + pattern.station_start : at + pattern.station_end]
-                    if (pattern.name, station) in context.stations:
+                    if (pattern.framing.checked or pattern is context.last_pattern) and (pattern.name, station) in context.stations:
                         return length, pattern
                 found.append((length, pattern))
             elif length and patient:
@@ -59,11 +59,10 @@ class Matcher:
 
     def _is_doubtful(self, pattern: Pattern, data: bytes, at: int, skipped: int) -> bool:
         context = self._context
-        if context.knows(pattern.name, pattern.framing, data, at):
-            return False
-        if pattern.weak and self.noise + skipped > DEEP_IN_NOISE:
-            return True
-        return not pattern.framing.checked and context.last_pattern is not None
+        if not pattern.framing.checked:
+            return bool(context.last_pattern and context.last_pattern.name != pattern.name)
+        in_noise = self.noise + skipped > DEEP_IN_NOISE
+        return pattern.weak and in_noise and not context.knows(pattern.name, pattern.framing, data, at)
 
     def _is_followed(self, data: bytes, end: int, patient: bool) -> int:
         """1 if an intact frame or the end of the stream comes next, else NO or MORE."""

@@ -1,0 +1,47 @@
+"""Runs whole processes and prints Markdown tables. POSIX only."""
+
+import json
+import subprocess
+import sys
+from typing import NamedTuple
+
+# A child's peak memory starts at its parent's size, so a bare interpreter is the parent.
+_MEASURE = """
+import json, os, resource, subprocess, sys, time
+start = time.perf_counter()
+child = subprocess.Popen(sys.argv[1:], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+lines = sum(block.count(b"\\n") for block in iter(lambda: child.stdout.read1(1 << 20), b""))
+status = child.wait()
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+peak /= 2**20 if sys.platform == "darwin" else 2**10
+print(json.dumps([time.perf_counter() - start, peak, lines, status]))
+"""
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    lines: int
+    status: int
+
+
+def run_once(command):
+    measured = subprocess.check_output([sys.executable, "-S", "-c", _MEASURE, *map(str, command)])
+    return Run(*json.loads(measured))
+
+
+def side_by_side(commands, repeats):
+    """The median run of each command. They take turns, so that a slow minute hurts all alike."""
+    rounds = [[run_once(command) for command in commands] for _ in range(repeats)]
+    medians = [sorted(runs)[len(runs) // 2] for runs in zip(*rounds, strict=True)]
+    for command, run in zip(commands, medians, strict=True):
+        if run.status:
+            sys.exit(f"exit status {run.status}: {' '.join(map(str, command))}")
+    return medians
+
+
+def print_table(header, rows):
+    print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+    print()
