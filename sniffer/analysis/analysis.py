@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from dissectors.bus import is_glitch
+from dissectors.bus import ECHO, UNKNOWN_BYTES, is_glitch
 from dissectors.language.names import Problem
+from dissectors.results import Finding
 from sniffer.analysis import problems, traits
 from sniffer.analysis.conversation import Conversation, Request
 from sniffer.analysis.devices import DeviceState, judge_damage, judge_silence
@@ -165,9 +166,10 @@ class Analysis:
             ledger = self._ledger.copy()
             for link in self._links.values():
                 link.timing.judge(ledger)
-                link.wire.judge(ledger)
+                link.wire.judge(ledger, self._finished)
             self._dibus.judge(ledger)
-            judge_silence(self._devices.values(), ledger)
+            garbled = {link.stream for link in self._links.values() if link.wire.unintelligible}
+            judge_silence((d for d in self._devices.values() if d.id.stream not in garbled), ledger)
             judge_damage(self._devices.values(), ledger)
             if self._writes.dropped:
                 detail = f"all but the last {MAX_WRITES} writes"
@@ -181,7 +183,7 @@ class Analysis:
         frame.details()
         self._protocols[protocol] += 1
         device = self._device(frame, protocol, link)
-        self._count_findings(frame, device)
+        self._count(frame.findings, frame, device)
         if device is None or frame.role is None:
             link.timing.add(Entry(frame.record, frame.number))
             return
@@ -235,6 +237,11 @@ class Analysis:
             self._readings.add(device.id, values, frame)
 
     def _add_broken(self, frame: Frame, link: _LinkState) -> None:
+        if frame.protocol and link.wire.unintelligible:
+            # Amid garbage, what looks like a damaged frame is chance.
+            self._ledger.report(UNKNOWN_BYTES, frames=(frame.number,))
+            self._noise_bytes += len(frame.raw)
+            return
         device = None
         if frame.protocol or len(frame.raw) >= SHORTEST_FRAME:
             self._damaged += frame.protocol is not None
@@ -243,18 +250,27 @@ class Analysis:
             device = link.conversation.damage(frame) or self._devices.get(key)
         if device is not None:
             device.damaged += 1
-        self._count_findings(frame, device)
+        findings = frame.findings
+        if frame.protocol:
+            # Whatever else is odd in a damaged frame is part of the damage.
+            findings = [one for one in findings if self._status(one) == frame.status][:1]
+        self._count(findings, frame, device)
+
+    def _status(self, finding: Finding) -> str | None:
+        problem = self._problems.get(finding.code)
+        return problem.status if problem else None
 
     def _add_aside(self, frame: Frame, link: _LinkState) -> None:
-        self._count_findings(frame, None)
         link.timing.add(Entry(frame.record, frame.number))
-        if frame.record.reason:
+        if frame.record.echo:
+            self._ledger.report(ECHO, frames=(frame.number,))
+            link.conversation.echo(frame.record)
+        else:
+            self._count(frame.findings, frame, None)
             link.conversation.break_off()
-        elif link.conversation.latest is not None:
-            link.conversation.latest.record = frame.record
 
-    def _count_findings(self, frame: Frame, device: DeviceState | None) -> None:
-        for finding in frame.findings:
+    def _count(self, findings: list[Finding], frame: Frame, device: DeviceState | None) -> None:
+        for finding in findings:
             whose = device.id if device else None
             self._ledger.note(finding.code, finding.severity, finding.text, (frame.number,), whose)
 
@@ -280,7 +296,7 @@ class Analysis:
             oldest = min(self._links.values(), key=lambda state: state.last_number)
             self._break_off(oldest)
             oldest.timing.judge(self._ledger)
-            oldest.wire.judge(self._ledger)
+            oldest.wire.judge(self._ledger, finished=True)
             del self._links[oldest.link]
         state = self._links[link] = _LinkState(link, self._ledger)
         return state

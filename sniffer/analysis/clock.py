@@ -14,6 +14,8 @@ NETWORK_DELAY = 1.0
 ENOUGH_READS = 12
 _FRAME_TIME_ERROR = 0.001
 _COMMON_TICKS = (USB_TIMER, 1 / 64, 0.01)
+_SLOWEST_PIECE = 0.033
+_FASTEST_SENDER = 0.97
 _JITTER = 1.25
 
 
@@ -57,9 +59,16 @@ class _Reads:
         self.steps = [after - before for before, after in pairwise(times)]
 
     def shortfall(self, character_time: float) -> float:
-        """By how much a read came sooner than the wire could have carried it."""
-        pairs = zip(self.sizes[1:], self.steps, strict=True)
-        return max([0.0, *(size * character_time - step for size, step in pairs)])
+        """By how much reads came sooner than the wire could have carried them."""
+        worst = backlog = 0.0
+        character_time *= _FASTEST_SENDER
+        for size, step in zip(self.sizes[1:], self.steps, strict=True):
+            backlog += size * character_time - step
+            if backlog < 0:
+                backlog = 0.0
+            elif backlog > worst:
+                worst = backlog
+        return worst
 
 
 def assess(records: Sequence[Record], link: Link) -> Clock:
@@ -91,20 +100,24 @@ def _bytewise(reads: _Reads, known: float) -> Clock:
 
 
 def _batched(reads: _Reads, known: float) -> Clock:
-    shortfall = reads.shortfall(known)
+    longest = known or _slowest_character(reads)
+    shortfall = reads.shortfall(known or 0.8 * longest)
     paced = shortfall < known / 2
     if len(reads.steps) < ENOUGH_READS:
         error, how = max([USB_TIMER, *reads.inner, *reads.glued]), "too few reads to tell, taken as"
     elif tick := _timer_period(reads.steps):
         error, how = tick, "reads come on a timer, every"
     elif reads.glued or reads.inner:
-        error = max(median(steps) for steps in (reads.glued, reads.inner, [USB_TIMER]) if steps)
+        # A longer wait for the rest of a frame is the sender's pause, not the adapter's.
+        pieces = min(median(reads.inner or [0.0]), _SLOWEST_PIECE)
+        error = max(median(reads.glued or [0.0]), pieces, USB_TIMER)
         how = "reads split or join frames, and are good to about"
     elif known and not paced:
         error, how = USB_TIMER, "reads come faster than the baud rate allows, taken as"
     else:
         error, how = _FRAME_TIME_ERROR, "a time for each frame, taken as good to"
-    longest = known or _slowest_character(reads)
+    if shortfall > 2 * error and len(reads.steps) >= ENOUGH_READS:
+        error, how = shortfall, "reads are out of step with the wire by up to"
     timestamps = Timestamps(error, f"{how} {duration(error)}")
     error = _JITTER * max(error, shortfall)
     return Clock(error, known if paced else 0.0, longest, bool(known), False, timestamps)

@@ -1,5 +1,6 @@
 """Who asked and who answered on one link, and what the order of that gives away."""
 
+from collections import deque
 from dataclasses import dataclass
 
 from sniffer.analysis import problems, traits
@@ -43,6 +44,8 @@ class Conversation:
         """The previous frame, if it was the intact reply to an awaited request."""
         self._waits = Spread()
         """Reply times that the master is known to sit out."""
+        self._doubled: deque[Request] = deque(maxlen=4)
+        """The latest requests, if each came twice and no times tell a retry from an echo."""
 
     def request(self, frame: Frame, device: DeviceState, writing: Writing | None) -> None:
         record, previous = frame.record, self.latest
@@ -54,18 +57,22 @@ class Conversation:
             if previous.awaited and previous.device is device and previous.question == question:
                 request.is_retry = True
                 device.retries += 1
+                if record.time is None and not previous.replies:
+                    self._doubled.append(previous)
             if record.time is not None and previous.record.end_time is not None:
                 previous.waited = record.time - previous.record.end_time
             self._give_up(previous)
+        if not request.is_retry and previous is not None and not previous.is_retry:
+            self._doubled.clear()
         if self._last_reply is not None:
             reply, answered = self._last_reply
             request.may_be_reply = (
                 answered.device is device
-                and answered.question != question
+                and (answered.question != question or device.has_twin)
                 and traits.alike(device.id.protocol, record.raw, reply.raw)
             )
             self._last_reply = None
-        if record.time is not None and not request.is_retry:
+        if record.time is not None and request.awaited and not request.is_retry:
             device.asked(question, record.time)
 
     def reply(self, frame: Frame, device: DeviceState) -> Request | None:
@@ -78,6 +85,8 @@ class Conversation:
         if request is not None and request.number == frame.reply_to and not request.replies:
             if request.awaited and frame.latency is not None:
                 self._waits.add(frame.latency)
+        elif request is not None and request.device.broadcast and frame.protocol == "dibus":
+            pass  # Every device answers a broadcast, whatever it was asked before.
         elif (request := self._overtaken.pop(frame.reply_to or 0, None)) is not None:
             request.device.answered_after_all(request.number)
             if frame.protocol != "modbus-tcp":
@@ -107,6 +116,16 @@ class Conversation:
             request.writing.outcome = "doubtful"
         return request.device
 
+    def echo(self, record: Record) -> None:
+        if self.latest is not None:
+            self.latest.record = record
+        while self._doubled:
+            request = self._doubled.pop()
+            if self._overtaken.pop(request.number, None):
+                request.device.requests -= 1
+                request.device.retries -= 1
+                request.device.answered_after_all(request.number)
+
     def break_off(self) -> None:
         """The capture ends or breaks here, so silence after the last request proves nothing."""
         request, self.latest, self._last_reply = self.latest, None, None
@@ -117,11 +136,11 @@ class Conversation:
             request.device.cut_off += 1
 
     def _stands_in(self, frame: Frame, request: Request) -> bool:
-        """Whether unpaired bytes come where the reply should, and are no copy of the request."""
-        if frame.role == "request" or frame.time is None or request.record.end_time is None:
-            return frame.role != "request"
+        """Whether unpaired bytes come where the reply should."""
         usual = request.device.reply_times.percentile(0.95) or self._waits.percentile(0.95)
-        return usual is None or frame.time - request.record.end_time < 2 * usual + 0.02
+        if usual is None or frame.time is None or request.record.end_time is None:
+            return frame.role != "request"
+        return frame.time - request.record.end_time < 2 * usual + 0.02
 
     def _give_up(self, request: Request) -> None:
         device = request.device
@@ -132,7 +151,7 @@ class Conversation:
             device.responses += 1
             if request.writing:
                 request.writing.outcome = None
-            self._ledger.report(problems.DUPLICATE, "", (request.number,), device.id)
+            self._note_twin(device, request.number)
             return
         device.missed(request.number)
         self._overtaken[request.number] = request
@@ -148,7 +167,11 @@ class Conversation:
             device.answered_after_all(earlier.number)
             self._note_overlap(frame, earlier)
         else:
-            self._ledger.report(problems.DUPLICATE, "", (frame.number,), device.id)
+            self._note_twin(device, frame.number)
+
+    def _note_twin(self, device: DeviceState, number: int) -> None:
+        device.has_twin = True
+        self._ledger.report(problems.DUPLICATE, "", (number,), device.id)
 
     def _note_overlap(self, frame: Frame, request: Request) -> None:
         device, waited = request.device, request.waited

@@ -44,16 +44,22 @@ class DeviceState:
     reply_times: Spread = field(default_factory=Spread)
     reply_trace: Trace = field(default_factory=Trace)
     periods: Spread = field(default_factory=Spread)
-    asked_at: dict[bytes, float] = field(default_factory=dict)
+    asked_at: dict[bytes, tuple[float, int]] = field(default_factory=dict)
+    """When each request was last made, and how often."""
+    most_repeats: int = 0
+    has_twin: bool = False
 
     def asked(self, question: bytes, time: float) -> None:
-        earlier = self.asked_at.get(question)
-        if earlier is not None:
-            self.periods.add(time - earlier)
+        earlier, repeats = self.asked_at.get(question, (time, 0))
+        if repeats:
+            # The poll period is that of the most frequent requests.
+            if repeats >= 0.75 * self.most_repeats:
+                self.periods.add(time - earlier)
+            self.most_repeats = max(self.most_repeats, repeats)
         elif len(self.asked_at) >= MAX_QUESTIONS:
             # The newest goes: dropping the oldest would forget a long cycle before it repeats.
             self.asked_at.popitem()
-        self.asked_at[question] = time
+        self.asked_at[question] = time, repeats + 1
 
     def missed(self, frame: int) -> None:
         self.unanswered += 1

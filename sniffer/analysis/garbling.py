@@ -33,7 +33,7 @@ def likeliest_mistake(counts: Counter[int]) -> str | None:
     # Instrument protocols send more zeros than ones, and swapped wires invert that.
     if ones > chance or (ones > -0.1 and high > 0.5 + chance and mean(lambda b: b & 1) > 0.7):
         return "ones outnumber zeros, so A and B are probably swapped"
-    if ones > -chance:
+    if ones > -max(chance, 0.25):
         return None
     if high > 0.48:
         return "the bus is probably faster than the tap's baud rate"

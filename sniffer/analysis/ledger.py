@@ -27,6 +27,9 @@ class Ledger:
     def __init__(self) -> None:
         self._entries: dict[str, _Entry] = {}
 
+    def __contains__(self, code: str) -> bool:
+        return code in self._entries
+
     def note(
         self,
         code: str,

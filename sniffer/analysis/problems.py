@@ -70,7 +70,7 @@ LINE_SETTINGS = Problem(
 NOTHING = Problem(
     "bus.nothing_recognised",
     "error",
-    "Nothing was recognised",
+    "Little or nothing was recognised",
     "Wrong line settings, swapped A and B, a floating line, or a protocol that bustap lacks.",
     "Run `bustap probe PORT`, try A and B swapped, and leave out --protocol.",
 )

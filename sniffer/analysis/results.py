@@ -63,6 +63,8 @@ class Device(Struct, frozen=True):
         """The address, with the channel that it stands for."""
         if self.channel is None:
             return self.address
+        if self.base_address == self.address:
+            return f"{self.address} (ch {self.channel})"
         return f"{self.address} ({self.base_address} ch {self.channel})"
 
 

@@ -141,8 +141,9 @@ class Timing:
 
 
 def _sees_pauses(limit: Limit, clock: Clock) -> bool:
-    fine = clock.bytewise or not limit.characters
-    return fine and 2 * clock.error < limit.length(clock.longest)
+    if not limit.characters:
+        return clock.error < limit.seconds
+    return clock.bytewise and 2 * clock.error < limit.length(clock.longest)
 
 
 def _sees_haste(limit: Limit, clock: Clock) -> bool:
@@ -154,6 +155,8 @@ def _sees_delay(limit: Limit, clock: Clock) -> bool:
 
 
 def _admit_blind_spots(entries: Sequence[Entry], clock: Clock | None, ledger: Ledger) -> None:
+    if problems.NOT_JUDGED.code in ledger:
+        return
     judged = [entry for entry in entries if entry.rules]
     names: list[str] = []
     for protocol in sorted({entry.record.protocol or "" for entry in judged}):
@@ -165,7 +168,7 @@ def _admit_blind_spots(entries: Sequence[Entry], clock: Clock | None, ledger: Le
                 names.append(limit.name)
     if names:
         detail = ", ".join(dict.fromkeys(names)) if clock else "there are no timestamps"
-        ledger.report(problems.NOT_JUDGED, detail, (judged[0].number,), count=len(judged))
+        ledger.report(problems.NOT_JUDGED, detail, (judged[0].number,))
 
 
 def _breaches(entries: Sequence[Entry], clock: Clock) -> Iterator[_Breach]:

@@ -14,9 +14,9 @@ _BROADCASTS = {
 }
 _DIAGNOSTICS = 8
 _REFUSALS = (".error_reply", ".write_failed")
-_MODELS = ("dev", "device code", "ModelName", "ProductName", "ProductCode")
-_FIRMWARES = ("ver", "MajorMinorRevision")
-_IDENTIFYING = {*_MODELS, *_FIRMWARES, "firmware number", "VendorName", "VendorUrl"}
+_MODELS = ("dev", "device code", "model name", "product name", "product code")
+_FIRMWARES = ("ver", "revision")
+_IDENTIFYING = {*_MODELS, *_FIRMWARES, "firmware number", "vendor name", "vendor URL"}
 
 
 def question(protocol: str, raw: bytes) -> bytes:

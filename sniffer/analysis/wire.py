@@ -3,7 +3,7 @@
 from collections import Counter
 
 from sniffer.analysis import problems
-from sniffer.analysis.garbling import likeliest_mistake
+from sniffer.analysis.garbling import ENOUGH_BYTES, likeliest_mistake
 from sniffer.analysis.ledger import MAX_EXAMPLES, Ledger
 from sniffer.events import Record
 
@@ -14,7 +14,7 @@ LEAST_UNDERSTOOD = 0.2
 
 class WireFigures:
     def __init__(self) -> None:
-        self.bytes = self.intact_bytes = self.intact_frames = 0
+        self.bytes = self.intact_bytes = 0
         self.start: float | None = None
         self.end: float | None = None
         self._sample: Counter[int] = Counter()
@@ -26,7 +26,6 @@ class WireFigures:
         self.bytes += size
         if record.intact:
             self.intact_bytes += size
-            self.intact_frames += 1
         elif size and self._sampled < SAMPLED_BYTES:
             self._sample.update(record.raw)
             self._sampled += size
@@ -48,12 +47,12 @@ class WireFigures:
 
     @property
     def unintelligible(self) -> bool:
-        return self.intact_bytes < LEAST_UNDERSTOOD * self.bytes and (
-            self.intact_frames == 0 or self._sampled >= 256
-        )
+        return self._sampled >= 256 and self.intact_bytes < LEAST_UNDERSTOOD * self.bytes
 
-    def judge(self, ledger: Ledger) -> None:
-        if not self.unintelligible:
+    def judge(self, ledger: Ledger, finished: bool) -> None:
+        # A live capture may so far hold only the tail of one frame.
+        enough = 1 if finished else ENOUGH_BYTES
+        if not (self.unintelligible or (self.bytes >= enough and not self.intact_bytes)):
             return
         lost = self.bytes - self.intact_bytes
         detail = f"{lost} of {self.bytes} bytes are in no intact frame"

@@ -39,7 +39,9 @@ def run(args: argparse.Namespace) -> int:
             file = stack.enter_context(open_output(args.write, args.overwrite, args.sources))
         analysis = Analysis(session.decoding.problems())
         try:
-            _listen(session, analysis, endless=not (args.count or args.duration))
+            _listen(
+                session, analysis, endless=not (args.count or args.duration or "-" in args.sources)
+            )
         except BustapError:
             if analysis.bus().frames:
                 _write(analysis, args, file)
@@ -50,8 +52,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _listen(session: Session, analysis: Analysis, endless: bool) -> None:
     with session.stopping_on_signals():
-        if session.source.live and endless and sys.stderr.isatty() and session.source.name != "-":
-            tell(f"listening to {session.source.name}; press Ctrl-C for the report")
+        if session.source.live and endless:
+            tell("press Ctrl-C for the report")
         for frames in with_progress(session):
             for frame in frames:
                 analysis.add(frame)

@@ -53,7 +53,7 @@ FAULTS = {
 # Per protocol: the fault, the part of an exchange that it sets, and to how many seconds plus
 # character times.
 _TIMING: dict[str, list[tuple[str, str, float, float]]] = {
-    "owen": [("owen-late-reply", "reply", 0.120, 0), ("owen-byte-gap", "pause", 0.090, 0)],
+    "owen": [("owen-late-reply", "reply", 0.120, 0), ("owen-byte-gap", "pause", 0.150, 0)],
     "pulsarm": [
         ("pulsarm-late-reply", "reply", 5.6, 0),
         ("pulsarm-byte-gap", "pause", 0.002, 7),

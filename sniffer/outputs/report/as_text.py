@@ -13,7 +13,7 @@ from sniffer.outputs.report.tables import Table, tables
 
 MAX_ROWS = 200
 PROSE_WIDTH = 100
-WIDEST_COLUMN = 40
+WIDEST_TEXT, WIDEST_NUMBER = 48, 14
 """A longer cell pushes its own row aside instead of widening all."""
 STYLES = {"error": "bold red", "warning": "bold yellow", "note": "cyan"}
 
@@ -64,7 +64,10 @@ def _table(table: Table) -> Iterator[Text]:
     headings = table.headings()
     rows = [[name for name, _ in headings]]
     rows += ([printable(cell) for cell in row] for row in table.rows[:MAX_ROWS])
-    widths = [_width(column) for column in zip(*rows, strict=True)]
+    widths = [
+        max(len(cell) for cell in column if len(cell) <= (WIDEST_NUMBER if right else WIDEST_TEXT))
+        for column, (_, right) in zip(zip(*rows, strict=True), headings, strict=True)
+    ]
     severities = [None, *table.severities]
     yield Text(table.title, "bold underline")
     for index, row in enumerate(rows):
@@ -80,7 +83,3 @@ def _table(table: Table) -> Iterator[Text]:
         yield Text(f"  and {len(table.rows) - MAX_ROWS:,} more: see --format html or json")
     if table.footnote:
         yield Text(f"  {table.footnote}")
-
-
-def _width(column: tuple[str, ...]) -> int:
-    return max(len(cell) for cell in column if len(cell) <= WIDEST_COLUMN)

@@ -87,14 +87,14 @@ def _readings(analysis: Analysis, names: dict[DeviceId, str]) -> Table:
         (
             names[one.device],
             one.name,
-            value(one.last, one.guessed) + (f" ({one.label})" if one.label else ""),
+            value(one.last, one.guessed),
             *("" if end is None else value(end, one.guessed) for end in (one.lowest, one.highest)),
-            one.unit or "",
+            ", ".join(filter(None, (one.unit, one.label))),
         )
         for one in readings
     ]
     footnote = GUESSED * any(one.guessed for one in readings)
-    return Table("Readings", "Device|Name|>Last|>Lowest|>Highest|Unit", rows, footnote)
+    return Table("Readings", "Device|Name|>Last|>Lowest|>Highest|Unit, meaning", rows, footnote)
 
 
 def _writes(analysis: Analysis, names: dict[DeviceId, str]) -> Table:
