@@ -5,12 +5,14 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from types import TracebackType
 
 from sniffer.decoding import Decoding
 from sniffer.errors import BustapError
 from sniffer.events import Event, Tick
 from sniffer.frame import Frame
+from sniffer.line import LineSettings
 from sniffer.pipeline import Pipeline
 from sniffer.sources.base import Source, SourceOptions
 from sniffer.sources.opening import open_sources
@@ -39,7 +41,10 @@ class Session:
         # A stored capture was framed with other choices than these.
         reframe = options.reframe or options.line is not None or not self.decoding.is_default
         options = replace(options, reframe=reframe, recognises=self.decoding.recognises)
-        self.source = sources if isinstance(sources, Source) else open_sources(sources, options)
+        if not isinstance(sources, Source):
+            find_line = partial(self._find_line, options) if options.auto_baud else None
+            sources = open_sources(sources, options, find_line)
+        self.source = sources
         self._keep, self._count, self._duration = keep, count, duration
         self.interrupted = False
 
@@ -76,6 +81,12 @@ class Session:
             yield frames
             if wanted == 0:
                 return
+
+    def _find_line(self, options: SourceOptions, port: str) -> LineSettings:
+        from sniffer.probe.port import probe
+
+        framing = options.line.framing if options.line else None
+        return probe(port, self.decoding, options.notify, framing=framing)
 
     def _unfiltered(self) -> Iterator[list[Frame]]:
         pipeline, live = Pipeline(self.decoding), self.source.live

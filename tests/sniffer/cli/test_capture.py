@@ -174,3 +174,15 @@ def test_wrong_usage(options, file, tmp_path):
     assert done.returncode == 2
     assert options[-2] in done.stderr.splitlines()[-1]
     assert os.listdir(tmp_path) == []
+
+
+def test_a_frame_that_was_stored_in_parts_can_be_joined_again(file):
+    with Server() as server, running("capture", server.url, "-w", file, "-c", 2) as capture:
+        with server.accept() as client:
+            client.sendall(REPLY[:5])
+            wait_until(lambda: file.exists() and REPLY[:5] in file.read_bytes())
+            client.sendall(REPLY[5:])
+        assert capture.finish() == 0
+    assert [(r["raw"], r["status"]) for r in decode_records(file, "--reframe")] == [
+        (REPLY.hex(), "ok")
+    ]

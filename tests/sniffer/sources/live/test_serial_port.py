@@ -12,6 +12,7 @@ from sniffer.line import LineSettings
 from sniffer.sources.base import SourceOptions
 from sniffer.sources.live import serial_port
 from sniffer.sources.live.connection import ConnectionLostError
+from sniffer.sources.live.outbox import MAX_BACKLOG
 from sniffer.sources.live.ports import Port
 from sniffer.sources.live.serial_port import SerialPort
 from sniffer.sources.opening import open_sources
@@ -199,3 +200,20 @@ def test_overruns_are_reported_once_each(monkeypatch):
     with Pty() as pty, SerialPort(pty.name, None, print) as port:
         reports = [port.overrun() for _ in range(3)]
     assert reports == [None, (3, "port overrun: at least 3 bytes were lost"), None]
+
+
+def test_what_exceeds_the_backlog_is_counted_marked_and_told():
+    size, kept, marks, messages = MAX_BACKLOG * 5 // 4, 0, [], []
+    with Pty() as pty:
+        source = open_sources([pty.name], SourceOptions(notify=messages.append))
+        for _ in range(size // 4096):
+            pty.send(bytes(4096))
+        for event in source:
+            kept += len(event.data) if isinstance(event, Chunk) else 0
+            marks += [event.reason] if isinstance(event, Break) and event.reason else []
+            if kept + source.dropped == size:
+                source.stop()
+        source.close()
+    assert source.dropped > 0
+    assert marks == [f"{source.dropped} bytes dropped: decoding fell behind"]
+    assert marks[0] in messages[-1]
