@@ -44,6 +44,8 @@ class Conversation:
         """The previous frame, if it was the intact reply to an awaited request."""
         self._waits = Spread()
         """Reply times that the master is known to sit out."""
+        self._echoes = False
+        """An echo has been followed by a reply."""
         self._doubled: deque[Request] = deque(maxlen=4)
         """The latest requests, if each came twice and no times tell a retry from an echo."""
 
@@ -99,6 +101,7 @@ class Conversation:
             self._last_reply = frame.record, request
         if request is not None:
             request.replies += 1
+            self._echoes |= request.record.echo
         return request
 
     def damage(self, frame: Frame) -> DeviceState | None:
@@ -152,6 +155,11 @@ class Conversation:
             if request.writing:
                 request.writing.outcome = None
             self._note_twin(device, request.number)
+            return
+        if not request.record.intact and not self._echoes:
+            # What passed for part of an echo was the reply, cut short.
+            device.damaged += 1
+            device.sent_damage(request.number)
             return
         device.missed(request.number)
         self._overtaken[request.number] = request

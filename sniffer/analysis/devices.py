@@ -122,12 +122,13 @@ def judge_silence(devices: Iterable[DeviceState], ledger: Ledger) -> None:
             continue
         examples: Iterable[int] = device.unanswered_examples
         problem = problems.MISSED
-        detail = f"{device.id.address} left {missed} of {device.requests} requests unanswered"
+        ignored = f"requests to {device.id.address} went unanswered"
+        detail = f"{missed} of {device.requests} {ignored}"
         if not device.responses + device.damaged_replies:
             problem = problems.DEAD if missed >= NEVER_ANSWERED else problem
         elif device.silent_streak >= STOPPED_ANSWERING:
             problem, examples = problems.DEAD, device.latest_unanswered
-            detail = f"{device.id.address} left its last {device.silent_streak} requests unanswered"
+            detail = f"the last {device.silent_streak} {ignored}"
         elif missed >= STOPPED_ANSWERING or missed >= max(2, 0.02 * device.requests):
             problem = problems.INTERMITTENT
         ledger.report(problem, detail, examples, device.id, missed)

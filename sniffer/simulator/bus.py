@@ -51,6 +51,7 @@ class _Master:
         self._twins = _devices(scenario, Site(self._site.random, self._tick, scenario.start))
         self._unanswered_rate = scenario.unanswered_rate or 0.1 * ("no-reply" in scenario.faults)
         self._busy_until = scenario.start
+        self._silent: set[str] = set()
         self._overdue: tuple[str, Message, Transmission] | None = None
 
     @property
@@ -85,8 +86,12 @@ class _Master:
         site = self._site
         bend_timing(exchange, site)
         if exchange.window is not None:
-            self._attempt(exchange)
-        elif self._is_silent(place, cycle):
+            heard = [reply for reply in exchange.replies if reply.address not in self._silent]
+            self._attempt(replace(exchange, replies=heard))
+            return
+        self._silent.discard(exchange.request.address)
+        if self._is_silent(place, cycle):
+            self._silent.add(exchange.request.address)
             for _ in range(2):
                 self._attempt(replace(exchange, replies=[]))
         elif place == FIRST and last and site.strikes("impatient-master"):

@@ -1,7 +1,7 @@
 """The report for a terminal or a mail."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rich.console import Console
 from rich.text import Text
@@ -13,7 +13,7 @@ from sniffer.outputs.report.tables import Table, tables
 
 MAX_ROWS = 200
 PROSE_WIDTH = 100
-WIDEST_TEXT, WIDEST_NUMBER = 48, 14
+WIDEST_CELL, WIDEST_DEVICE = 16, 64
 """A longer cell pushes its own row aside instead of widening all."""
 STYLES = {"error": "bold red", "warning": "bold yellow", "note": "cyan"}
 
@@ -61,25 +61,36 @@ def _finding(finding: Diagnosis, width: int) -> Iterator[Text]:
 
 
 def _table(table: Table) -> Iterator[Text]:
-    headings = table.headings()
-    rows = [[name for name, _ in headings]]
-    rows += ([printable(cell) for cell in row] for row in table.rows[:MAX_ROWS])
-    widths = [
-        max(len(cell) for cell in column if len(cell) <= (WIDEST_NUMBER if right else WIDEST_TEXT))
-        for column, (_, right) in zip(zip(*rows, strict=True), headings, strict=True)
-    ]
-    severities = [None, *table.severities]
+    skipped = int(table.grouped)
+    names, alignments = zip(*table.headings()[skipped:], strict=True)
+    rows = [[printable(cell) for cell in row] for row in table.rows[:MAX_ROWS]]
+    widths = []
+    for column, name in enumerate(names, skipped):
+        limit = WIDEST_DEVICE if name == "Device" else WIDEST_CELL
+        widths.append(max([len(name), *(len(r[column]) for r in rows if len(r[column]) <= limit)]))
+    indent = "  " * (1 + skipped)
     yield Text(table.title, "bold underline")
+    yield Text(indent + _row(names, widths, alignments), "bold")
     for index, row in enumerate(rows):
-        cells = (
-            cell.rjust(width) if right else cell.ljust(width)
-            for cell, width, (_, right) in zip(row, widths, headings, strict=True)
-        )
-        severity = severities[index] if index < len(severities) else None
-        faulty = severity in ("error", "warning")
-        style = STYLES[severity] if severity and faulty else "" if index else "bold"
-        yield Text(f"{'!' if faulty else ' '} {'  '.join(cells)}".rstrip(), style)
+        if table.grouped and (not index or row[0] != rows[index - 1][0]):
+            yield Text(f"  {row[0]}", "bold")
+        line = _row(row[skipped:], widths, alignments)
+        severity = table.severities[index] if table.severities else None
+        if severity in ("error", "warning"):
+            yield Text(f"! {line}", STYLES[severity])
+        else:
+            yield Text(indent + line)
     if len(table.rows) > MAX_ROWS:
         yield Text(f"  and {len(table.rows) - MAX_ROWS:,} more: see --format html or json")
     if table.footnote:
         yield Text(f"  {table.footnote}")
+
+
+def _row(cells: Sequence[str], widths: list[int], alignments: Sequence[bool]) -> str:
+    line, start = "", 0
+    for cell, width, right in zip(cells, widths, alignments, strict=True):
+        if cell:
+            place = start + (width - len(cell)) * right
+            line = (line + "  " * bool(line)).ljust(place) + cell
+        start += width + 2
+    return line

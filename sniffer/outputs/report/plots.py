@@ -7,7 +7,7 @@ from sniffer.analysis import History
 from sniffer.escaping import printable
 
 WIDTH, HEIGHT = 340, 130
-LEFT, RIGHT, TOP, BOTTOM = 72, 332, 10, 108
+LEFT, RIGHT, TOP, BOTTOM = 88, 332, 10, 108
 Label = Callable[[float], str]
 
 

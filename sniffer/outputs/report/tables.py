@@ -17,6 +17,8 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[str]]
     footnote: str = ""
     severities: Sequence[str | None] = ()
+    grouped: bool = False
+    """Where room is short, the first column can become subheadings."""
 
     def headings(self) -> list[tuple[str, bool]]:
         return [(name.lstrip(">"), name.startswith(">")) for name in self.columns.split("|")]
@@ -94,7 +96,9 @@ def _readings(analysis: Analysis, names: dict[DeviceId, str]) -> Table:
         for one in readings
     ]
     footnote = GUESSED * any(one.guessed for one in readings)
-    return Table("Readings", "Device|Name|>Last|>Lowest|>Highest|Unit, meaning", rows, footnote)
+    return Table(
+        "Readings", "Device|Name|>Last|>Lowest|>Highest|Unit, meaning", rows, footnote, grouped=True
+    )
 
 
 def _writes(analysis: Analysis, names: dict[DeviceId, str]) -> Table:

@@ -68,7 +68,7 @@ def test_every_write_has_its_outcome_and_is_no_reading():
 
 def test_a_device_that_stops_answering_is_dead():
     result = analyse(spoken(*[ask(), tell(1)] * 20, *[ask(), 1.0] * 12))
-    assert "last 11 requests" in findings(result)["device.dead"].text
+    assert "the last 11 requests" in findings(result)["device.dead"].text
 
 
 def test_an_address_scan_is_no_fault():

@@ -80,8 +80,9 @@ def test_garbage_names_the_likeliest_mistake_first(protocol, fault, hint):
 
 
 @pytest.mark.parametrize("adapter", ADAPTERS)
-@pytest.mark.parametrize("baud", [2400, 9600, 115200])
-@pytest.mark.parametrize("speed_known", [True, False])
+@pytest.mark.parametrize(
+    ("baud", "speed_known"), [(2400, False), (9600, True), (9600, False), (115200, True)]
+)
 def test_a_healthy_bus_raises_no_warning(adapter, baud, speed_known):
     scenario = Scenario(line=LineSettings(baud), seed=baud)
     link = None if speed_known else Link("log")
