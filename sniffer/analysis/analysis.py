@@ -1,6 +1,5 @@
 """Feed it frames in order; ask it at any time."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable
 
@@ -8,10 +7,11 @@ from dissectors.bus import ECHO, UNKNOWN_BYTES, is_glitch
 from dissectors.language.names import Problem
 from dissectors.results import Finding
 from sniffer.analysis import problems, traits
-from sniffer.analysis.conversation import Conversation, Request
+from sniffer.analysis.conversation import Request
 from sniffer.analysis.devices import DeviceState, judge_damage, judge_silence
 from sniffer.analysis.dibus import Dibus
 from sniffer.analysis.ledger import Ledger, rank
+from sniffer.analysis.links import LinkState
 from sniffer.analysis.pulsar import Enumerations
 from sniffer.analysis.readings import MAX_WRITES, Readings, Writes, Writing
 from sniffer.analysis.results import (
@@ -26,7 +26,7 @@ from sniffer.analysis.results import (
     Write,
 )
 from sniffer.analysis.series import Spread, Trace
-from sniffer.analysis.timing import RULES, UNTIMED, Entry, Timing
+from sniffer.analysis.timing import RULES, UNTIMED, Entry
 from sniffer.analysis.wire import WireFigures
 from sniffer.decoding import Decoding
 from sniffer.events import Link
@@ -36,18 +36,6 @@ SHORTEST_FRAME = 5
 MAX_DEVICES = 4096
 MAX_LINKS = 256
 """Followed at once; the one heard least recently is wound up to make room."""
-
-
-class _LinkState:
-    def __init__(self, link: Link, ledger: Ledger) -> None:
-        self.link = link
-        self.stream = _stream_name(link)
-        self.conversation = Conversation(ledger)
-        self.timing = Timing(link, ledger)
-        self.wire = WireFigures()
-        self.last_number = 0
-        self.stump: Frame | None = None
-        """A broken record, held back in case it is only the capture that ends there."""
 
 
 class Analysis:
@@ -61,7 +49,7 @@ class Analysis:
         declared = declared or Decoding().problems()
         self._problems = {problem.code: problem for problem in (*declared, *problems.PROBLEMS)}
         self._ledger = Ledger()
-        self._links: dict[Link, _LinkState] = {}
+        self._links: dict[Link, LinkState] = {}
         self._devices: dict[tuple[str, str, str], DeviceState] = {}
         self._readings = Readings(self._ledger)
         self._writes = Writes()
@@ -173,13 +161,14 @@ class Analysis:
             judge_damage(self._devices.values(), ledger)
             if self._writes.dropped:
                 detail = f"all but the last {MAX_WRITES} writes"
-                ledger.report(problems.LIMIT, detail, count=self._writes.dropped)
+                # Only a note: a healthy master that writes in every cycle gets here too.
+                ledger.note(problems.LIMIT.code, "note", detail, count=self._writes.dropped)
             if self._finished and not self._whole.bytes:
                 ledger.report(problems.SILENT)
             self._diagnoses = ledger.diagnoses(self._problems)
         return list(self._diagnoses)
 
-    def _add_intact(self, frame: Frame, protocol: str, link: _LinkState) -> None:
+    def _add_intact(self, frame: Frame, protocol: str, link: LinkState) -> None:
         frame.details()
         self._protocols[protocol] += 1
         device = self._device(frame, protocol, link)
@@ -204,7 +193,7 @@ class Analysis:
         is_request = frame.role == "request"
         link.timing.add(Entry(frame.record, frame.number, device.id, rules, is_request, asked))
 
-    def _add_request(self, frame: Frame, device: DeviceState, link: _LinkState) -> None:
+    def _add_request(self, frame: Frame, device: DeviceState, link: LinkState) -> None:
         device.broadcast = traits.is_broadcast(frame)
         writing = None
         if traits.is_write(frame):
@@ -236,7 +225,7 @@ class Analysis:
             device.model, device.firmware = model or device.model, firmware or device.firmware
             self._readings.add(device.id, values, frame)
 
-    def _add_broken(self, frame: Frame, link: _LinkState) -> None:
+    def _add_broken(self, frame: Frame, link: LinkState) -> None:
         if frame.protocol and link.wire.unintelligible:
             # Amid garbage, what looks like a damaged frame is chance.
             self._ledger.report(UNKNOWN_BYTES, frames=(frame.number,))
@@ -260,7 +249,7 @@ class Analysis:
         problem = self._problems.get(finding.code)
         return problem.status if problem else None
 
-    def _add_aside(self, frame: Frame, link: _LinkState) -> None:
+    def _add_aside(self, frame: Frame, link: LinkState) -> None:
         link.timing.add(Entry(frame.record, frame.number))
         if frame.record.echo:
             self._ledger.report(ECHO, frames=(frame.number,))
@@ -274,7 +263,7 @@ class Analysis:
             whose = device.id if device else None
             self._ledger.note(finding.code, finding.severity, finding.text, (frame.number,), whose)
 
-    def _device(self, frame: Frame, protocol: str, link: _LinkState) -> DeviceState | None:
+    def _device(self, frame: Frame, protocol: str, link: LinkState) -> DeviceState | None:
         key = link.stream, protocol, frame.address or ""
         device = self._devices.get(key)
         if device is None and frame.address is not None:
@@ -291,27 +280,18 @@ class Analysis:
 
         return [self._devices[key] for key in sorted(self._devices, key=natural)]
 
-    def _open(self, link: Link) -> _LinkState:
+    def _open(self, link: Link) -> LinkState:
         if len(self._links) >= MAX_LINKS:
             oldest = min(self._links.values(), key=lambda state: state.last_number)
             self._break_off(oldest)
             oldest.timing.judge(self._ledger)
             oldest.wire.judge(self._ledger, finished=True)
             del self._links[oldest.link]
-        state = self._links[link] = _LinkState(link, self._ledger)
+        state = self._links[link] = LinkState(link, self._ledger)
         return state
 
-    def _break_off(self, link: _LinkState) -> None:
+    def _break_off(self, link: LinkState) -> None:
         if link.stump is not None:
             self._ledger.report(problems.CAPTURE_EDGE, frames=(link.stump.number,))
             link.stump = None
         link.conversation.break_off()
-
-
-def _stream_name(link: Link) -> str:
-    """Without the client's port, so that a device stays the same when its master reconnects."""
-    ports = re.findall(r":(\d{1,5})\b(?![:.\]])", link.name) if link.network else []
-    client = max(ports, key=int, default="0")
-    if len(ports) > 1 or int(client) >= 32768:
-        return re.sub(rf":{client}\b(?![:.\]])", "", link.name, count=1)
-    return link.name

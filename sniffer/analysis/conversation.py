@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sniffer.analysis import problems, traits
 from sniffer.analysis.clock import duration
-from sniffer.analysis.devices import DeviceState
+from sniffer.analysis.devices import MAX_QUESTIONS, DeviceState
 from sniffer.analysis.ledger import Ledger
 from sniffer.analysis.readings import Writing
 from sniffer.analysis.series import Spread
@@ -68,9 +68,10 @@ class Conversation:
             self._doubled.clear()
         if self._last_reply is not None:
             reply, answered = self._last_reply
+            known = question == answered.question or question in device.answered
             request.may_be_reply = (
                 answered.device is device
-                and (answered.question != question or device.has_twin)
+                and (device.has_twin or not known)
                 and traits.alike(device.id.protocol, record.raw, reply.raw)
             )
             self._last_reply = None
@@ -102,6 +103,8 @@ class Conversation:
         if request is not None:
             request.replies += 1
             self._echoes |= request.record.echo
+            if len(device.answered) < MAX_QUESTIONS:
+                device.answered.add(request.question)
         return request
 
     def damage(self, frame: Frame) -> DeviceState | None:

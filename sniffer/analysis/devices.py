@@ -47,6 +47,8 @@ class DeviceState:
     asked_at: dict[bytes, tuple[float, int]] = field(default_factory=dict)
     """When each request was last made, and how often."""
     most_repeats: int = 0
+    answered: set[bytes] = field(default_factory=set)
+    """Some of the requests that it has answered."""
     has_twin: bool = False
 
     def asked(self, question: bytes, time: float) -> None:

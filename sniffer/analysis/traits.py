@@ -4,7 +4,6 @@ from dissectors.results import Value
 from sniffer.frame import Frame
 
 _QUESTION = {"pulsarm": slice(None, -4), "modbus-tcp": slice(2, None)}
-_HEAD = {"owen": 9, "pulsarm": 6, "modbus-ascii": 5, "dibus": 8}
 _BROADCASTS = {
     "owen": ("255", *map(str, range(2040, 2048))),
     "pulsarm": ("00000000",),
@@ -25,10 +24,13 @@ def question(protocol: str, raw: bytes) -> bytes:
     return raw if part is None else raw[part]
 
 
-def alike(protocol: str, raw: bytes, other: bytes) -> bool:
-    """Whether two frames differ in nothing but their values."""
-    head = _HEAD.get(protocol, 2)
-    return len(raw) == len(other) and raw[:head] == other[:head]
+def alike(protocol: str, raw: bytes, reply: bytes) -> bool:
+    """Whether this frame, taken for a request, could be another device's version of the reply."""
+    if protocol == "owen":
+        return len(raw) == len(reply) and raw[:9] == reply[:9]
+    if protocol == "pulsarm":
+        return raw[:6] == reply[:6] and raw[-4:-2] == reply[-4:-2]
+    return raw == reply
 
 
 def is_broadcast(frame: Frame) -> bool:

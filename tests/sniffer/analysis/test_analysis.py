@@ -11,7 +11,7 @@ from sniffer.analysis.problems import PROBLEMS
 from sniffer.analysis.series import HISTORY_POINTS, Spread, Trace
 from sniffer.events import Break, Link
 from sniffer.simulator.bus import transmissions
-from sniffer.simulator.protocols import dibus, owen
+from sniffer.simulator.protocols import dibus, owen, pulsar
 from sniffer.simulator.protocols.modbus import rtu_frame
 from sniffer.simulator.scenario import Scenario
 from tests.support import ROOT
@@ -80,6 +80,16 @@ def test_a_slow_device_that_answers_the_request_and_its_retry_is_not_two_devices
     result = analyse(spoken(*[ask(), tell(1), 1.0] * 3, *slow * 2))
     assert alarms(result) == {"bus.impatient_master"}
     assert result.devices()[0].unanswered == 0
+
+
+def test_an_unanswered_request_that_resembles_the_reply_before_it_is_no_second_device():
+    first, second = (rtu_frame(1, struct.pack(">BHH", 6, register, 7)) for register in (1, 2))
+    one, two, value = (
+        pulsar.frame("12345678", 1, payload, b"\0\0")
+        for payload in (pulsar.mask(1), pulsar.mask(2), struct.pack("<f", 2.5))
+    )
+    for frames in [first, first, second, 1.0], [two, value, one, value, two, 1.0, ask(), tell(1)]:
+        assert alarms(analyse(spoken(*frames * 4))) == {"device.intermittent"}
 
 
 def test_a_capture_that_begins_and_ends_inside_frames_is_healthy():
@@ -173,7 +183,7 @@ def test_past_a_limit_comes_a_finding(monkeypatch):
             patch.setattr(module, limit, 3)
             result = analyse(spoken(*exchanges))
         assert len(getattr(result, kept)()) == 3
-        assert alarms(result) == {"bus.analysis_limit"}
+        assert findings(result)["bus.analysis_limit"].count >= 5
 
 
 def test_links_that_are_wound_up_keep_their_counts():
