@@ -12,10 +12,11 @@ from dissectors.language import (
     Protocol,
     Shape,
     cut,
+    size,
     where,
 )
 from dissectors.profiles.numbers import number_between
-from dissectors.protocols.dibus import packet, parametric, variables
+from dissectors.protocols.dibus import packet, parametric, scalars, structures, variables
 from dissectors.protocols.dibus.names import KINDS, NAMES, PACKET_TYPES
 from dissectors.protocols.dibus.wire import (
     EVERY_DEVICE,
@@ -34,6 +35,12 @@ from dissectors.protocols.dibus.wire import (
 _ADDRESS = [ANY_BYTE] * 3
 _AFTER_TYPE = [ANY_BYTE, ANY_BYTE, range(128), *[ANY_BYTE] * 4]
 _TO_TEMPLATE = (cut(FRAME, 0, 3) == EVERY_DEVICE) | (cut(FRAME, 0, 3) == UNREGISTERED)
+# A lone header that announces ten bytes, and the reply after it, pass as one packet.
+_ENDS_IN_ITS_REPLY = (
+    (size(FRAME) == 2 * HEADER)
+    & (cut(FRAME, HEADER, HEADER + 3) == cut(FRAME, 3, 6))
+    & (cut(FRAME, HEADER + 3, HEADER + 6) == cut(FRAME, 0, 3))
+)
 
 
 def _shape(*start: int | Iterable[int], weak: bool = False) -> Shape:
@@ -66,7 +73,7 @@ DIBUS = Protocol(
             # A master that does not call itself 1.1.1.
             _shape(*_ADDRESS, *_ADDRESS, tuple(PACKET_TYPES), weak=True),
         ],
-        intact=is_intact(FRAME),
+        intact=is_intact(FRAME) & ~_ENDS_IN_ITS_REPLY,
         shortest=HEADER,
         longest=HEADER + 32767 + 4,
         station=(0, 6),
@@ -84,6 +91,6 @@ DIBUS = Protocol(
         expects_reply=~_TO_TEMPLATE,
         broadcast=_TO_TEMPLATE,
     ),
-    [*packet.LAYOUTS, *variables.LAYOUTS, parametric.LAYOUT],
+    [*packet.LAYOUTS, variables.LAYOUT, scalars.LAYOUT, *structures.LAYOUTS, parametric.LAYOUT],
     profiles=ProfileRules({"f32": {"floats": True}}, _profile_key, _profile_address),
 )

@@ -59,8 +59,8 @@ ERRORS = {
     255: "unrecognised error",
 }
 
-RECIPIENT = Field("dibus.recipient", "Recipient", TEXT)
-SENDER = Field("dibus.sender", "Sender", TEXT)
+RECIPIENT = Field("dibus.recipient", "Recipient, in wire order", TEXT)
+SENDER = Field("dibus.sender", "Sender, in wire order", TEXT)
 TEMPLATE = Field("dibus.template", "Recipient stands for", TEXT)
 PACKET_TYPE = Field("dibus.packet_type", "Packet type", names=PACKET_TYPES)
 DATA_TYPE = Field("dibus.data_type", "Data type", names=DATA_TYPES)
@@ -146,6 +146,13 @@ NO_VALUE = Problem(
     "Value not available",
     "The device does not support this parameter, or has no valid value for it.",
     "Check the name against the device's manual.",
+)
+BAD_DATE = Problem(
+    "dibus.bad_date",
+    "warning",
+    "Impossible date",
+    "The device's clock was never set, or it orders the date's bytes another way.",
+    "Set the clock, and compare the bytes with the device's manual.",
 )
 DAMAGED_INSIDE = Problem(
     "dibus.damaged_inner_packet",

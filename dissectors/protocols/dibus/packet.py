@@ -1,7 +1,6 @@
 """A DiBUS packet: the header, the body by packet type, and redirects that hold whole packets."""
 
 from dissectors.language import (
-    BOOL,
     BYTES,
     FRAME,
     HERE,
@@ -31,9 +30,19 @@ from dissectors.language import (
     spaced_hex,
     text,
     var,
+    where,
 )
 from dissectors.protocols.dibus import names as f
-from dissectors.protocols.dibus.wire import HEADER, dotted, header_holds, is_intact, xor32
+from dissectors.protocols.dibus.variables import owner
+from dissectors.protocols.dibus.wire import (
+    HEADER,
+    device_of,
+    dotted,
+    header_holds,
+    is_from_device,
+    is_intact,
+    xor32,
+)
 
 _REPLIES = {0: (1,), 2: (1,), 3: (1,), 4: (1, 5), 6: (7,), 8: (1,), 9: (1, 9), 10: (7, 9), 12: (1,)}
 _ERROR, _REDIRECT = 3, 9
@@ -43,10 +52,10 @@ _TEMPLATES = {
     "1.1.1": "the master",
 }
 
-outermost = var("outermost", BOOL)
 recipient, sender = var("recipient", TEXT), var("sender", TEXT)
 packet_type, data_type, length = var("packet_type"), var("data_type"), var("length")
-number, body = var("number"), var("body", BYTES)
+nonce, delay, error, waiting = map(var, ("nonce", "delay", "error", "waiting"))
+body = var("body", BYTES)
 
 
 def _type_name(code: Expr) -> Expr:
@@ -72,7 +81,7 @@ _header = Group(
     Say(_type_name(packet_type)),
     Check(packet_type.among(*f.PACKET_TYPES), f.UNKNOWN_TYPE, "Unknown packet type ", packet_type),
     If(
-        outermost & IS_RESPONSE & (size(REQUEST) > 0),
+        (owner == "") & IS_RESPONSE & (size(REQUEST) > 0),
         Check(
             _reply_suits,
             f.WRONG_REPLY,
@@ -93,49 +102,46 @@ _header = Group(
     ),
 )
 
-_as_bytes: Nodes = [Data(None, LEFT), If(length > 0, Say(" ", spaced_hex(body)))]
+_as_bytes: Nodes = [Data(None, LEFT), Say(": ", spaced_hex(body))]
 
+_inner_device = dotted(device_of(body))
 _redirect: Nodes = [
-    Say(" via interface ", data_type, ":"),
+    Say(" via interface ", data_type),
     If(
         is_intact(body),
         [
-            Say(" ", dotted(cut(body, 3, 6)), " > ", dotted(cut(body, 0, 3)), " "),
-            Group("Redirected packet", Use("packet", False)),
+            Say(where(is_from_device(body), " from ", " to "), _inner_device, ": "),
+            Group("Redirected packet", Use("packet", text(" of ", _inner_device))),
         ],
         [_as_bytes, Check((length < HEADER) | ~header_holds(body), f.DAMAGED_INSIDE)],
     ),
 ]
 
-_error_name = lookup(f.ERRORS, number, "unknown code")
+_refusal = text(" ", error, ": ", lookup(f.ERRORS, error, "unknown code"))
 _by_type = Switch(
     packet_type,
     {
         (6, 7, 8): If(
             data_type == f.PARAMETRIC,
-            Use("parametric"),
-            Use("variable", data_type, packet_type != 6),
+            Use("parametric", owner),
+            Use("variable", data_type, packet_type != 6, owner),
         ),
         (1, 4, 10, 12): [],
-        0: [Int(f.NONCE, 1, number), Say(" ", number)],
-        2: [
-            Int(f.DELAY, 1, number),
-            Say(", delay ", number),
-            Check(number >= 2, f.FORBIDDEN_DELAY),
-        ],
+        0: [Int(f.NONCE, 1, nonce), Say(", number ", nonce)],
+        2: [Int(f.DELAY, 1, delay), Say(", delay ", delay), Check(delay >= 2, f.FORBIDDEN_DELAY)],
         _ERROR: [
-            Int(f.ERROR_CODE, 1, number),
-            Say(" ", number, ": ", _error_name),
-            Check(False, f.ERROR_REPLY, "Error ", number, ": ", _error_name),
+            Int(f.ERROR_CODE, 1, error),
+            Say(_refusal),
+            Check(False, f.ERROR_REPLY, "Error", _refusal),
         ],
-        5: [Int(f.WAITING, 2, number, "little"), Say(" of ", number, " bytes")],
+        5: [Int(f.WAITING, 2, waiting, "little"), Say(" of ", waiting, " bytes")],
         _REDIRECT: _redirect,
     },
     _as_bytes,
 )
 
 LAYOUTS = (
-    Layout("dibus", Use("packet", True)),
+    Layout("dibus", Use("packet", "")),
     Layout(
         "packet",
         _header,
@@ -152,6 +158,6 @@ LAYOUTS = (
                 "This packet type needs data",
             ),
         ),
-        takes=[outermost],
+        takes=[owner],
     ),
 )

@@ -9,6 +9,7 @@ from dissectors.language import (
     TEXT,
     Check,
     Data,
+    Expr,
     Field,
     Group,
     If,
@@ -31,65 +32,81 @@ from dissectors.language import (
     only,
     size,
     spaced_hex,
+    text,
     var,
     where,
 )
 from dissectors.protocols.dibus import names as f
+from dissectors.protocols.dibus.variables import owner
 
 _PADDING = b"\0\r\n "
+_DIGITS = b"0123456789"
+_NAMES_IN_SUMMARY = 8
+_EXACT_DIGITS = 15
 
 fragment, block_type, start, end = map(var, ("fragment", "block_type", "start", "end"))
 equals, colon, position, asked = map(var, ("equals", "colon", "position", "asked"))
 raw, stated = var("raw", BYTES), var("stated", BYTES)
 name, number = var("name", TEXT), var("number", ANY)
 
-_is_number = number != None
-
 
 def _asks(*what: Operand) -> Nodes:
-    return [Say(where(asked > 0, ", ", " "), *what), Let(asked, asked + 1)]
-
-
-def _counted(field: Field, after: int) -> Nodes:
     return [
-        Let(number, decimal_number(cp1251(cut(stated, after)))),
-        If(_is_number, Show(field, number)),
+        If(asked < _NAMES_IN_SUMMARY, Say(where(asked > 0, ", ", " "), *what)),
+        If(asked == _NAMES_IN_SUMMARY, Say(", …")),
+        Let(asked, asked + 1),
     ]
 
 
-# A number with leading zeros is an identifier, such as a serial number, and stays text.
-_keeps_zeros = (byte(stated, 0) == ord("0")) & byte(stated, 1).between(ord("0"), ord("9"))
+def _numbered(prefix: bytes) -> Expr:
+    """The value is this prefix and one to three digits."""
+    digits = cut(stated, len(prefix))
+    has_prefix = cut(stated, 0, len(prefix)) == prefix
+    return has_prefix & size(digits).between(1, 3) & only(digits, _DIGITS)
+
+
+def _number_after(prefix: bytes, field: Field) -> Nodes:
+    return [Let(number, decimal_number(cp1251(cut(stated, len(prefix))))), Show(field, number)]
+
+
+# Leading zeros, or more digits than a float holds, mark an identifier such as a serial number.
+_is_identifier = ((byte(stated, 0) == ord("0")) & byte(stated, 1).between(ord("0"), ord("9"))) | (
+    (size(stated) > _EXACT_DIGITS) & only(stated, _DIGITS)
+)
 # A later fragment may begin in the middle of a name.
 _may_be_cut = (fragment > 1) & (position == 0)
 
 _meaning = first_of(
     (stated == b"??", _asks(name)),
+    (stated == b"??#", _asks("dump of ", name)),
     (stated == b"??##", _asks("fragment count of ", name)),
     (
-        cut(stated, 0, 3) == b"??#",
-        [
-            _counted(f.FRAGMENT_WANTED, 3),
-            _asks("fragment ", escaped(cp1251(cut(stated, 3))), " of ", name),
-        ],
+        _numbered(b"??#"),
+        [_number_after(b"??#", f.FRAGMENT_WANTED), _asks("fragment ", number, " of ", name)],
     ),
     (
         stated == b"@@",
         [
-            Reading(name, None, label="not available"),
+            Reading(name, None, key=owner, suffix=owner, label="not available"),
             Check(False, f.NO_VALUE, name, " is not available"),
         ],
     ),
     (
-        cut(stated, 0, 2) == b"##",
-        [_counted(f.FRAGMENT_COUNT, 2), Reading(name, number, suffix=" fragments", key="##")],
+        _numbered(b"##"),
+        [
+            _number_after(b"##", f.FRAGMENT_COUNT),
+            Reading(name, number, key="##", suffix=text(" fragments", owner)),
+        ],
     ),
     otherwise=[
         Let(number, decimal_number(cp1251(stated))),
         Reading(
             name,
-            where(_is_number & ~_keeps_zeros, number, cp1251(stated)),
+            where((number != None) & ~_is_identifier, number, cp1251(stated)),
+            key=owner,
+            suffix=owner,
             guessed=_may_be_cut,
-            digits=15,
+            digits=_EXACT_DIGITS,
         ),
     ],
 )
@@ -133,13 +150,14 @@ LAYOUT = Layout(
     Int(f.FRAGMENT, 1, fragment),
     Int(f.BLOCK_TYPE, 1, block_type),
     Check(block_type <= 1, f.UNKNOWN_TYPE, "Unknown block type ", block_type),
-    If(fragment > 0, Say(" fragment ", fragment)),
+    If(fragment > 0, Say(", fragment ", fragment)),
     Let(start, HERE),
     Let(asked, 0),
     If(
         block_type == 0,
         _parameters,
-        [Data(None, LEFT, raw), Say(" dump of ", size(raw), " bytes: ", spaced_hex(raw))],
+        [Data(None, LEFT, raw), Say(", dump of ", size(raw), " bytes: ", spaced_hex(raw))],
     ),
     Show(f.BLOCK, cut(FRAME, start, HERE)),
+    takes=[owner],
 )

@@ -34,6 +34,7 @@ from dissectors.language import (
     ieee_float,
     is_empty,
     join,
+    magnitude,
     profile_says,
     signed,
     text,
@@ -90,11 +91,14 @@ first, index, words, register, count = map(var, ("first", "index", "words", "reg
 raw, value = var("raw", BYTES), var("value", ANY)
 
 
+def _as_float(label: str, pair: Expr) -> Expr:
+    """Only where the pair of registers could be a measurement."""
+    number = ieee_float(pair)
+    return where((LEFT >= 2) & magnitude(number).between(1e-6, 1e12), text(label, number), "")
+
+
 def _register(at: Expr, *reading: Nodes) -> Nodes:
     pair = cut(FRAME, HERE - 2, HERE + 2)
-    as_floats = text(
-        ", with the next as float ", ieee_float(pair), " or swapped ", ieee_float(swap_words(pair))
-    )
     return Group(
         "Register",
         Int(f.REGISTER_VALUE, 2, register),
@@ -107,7 +111,8 @@ def _register(at: Expr, *reading: Nodes) -> Nodes:
             " (0x",
             hexadecimal(register, 4),
             where(register >= 0x8000, text(", signed ", register - 0x10000), ""),
-            where(LEFT >= 2, as_floats, ""),
+            _as_float(", float with the next ", pair),
+            _as_float(", swapped float with the next ", swap_words(pair)),
             ")",
         ),
     )

@@ -88,7 +88,23 @@ REGISTER_VALUE = Field("modbus.regval_uint16", "Register value")
 BIT_NUMBER = Field("modbus.bitnum", "Bit number")
 BIT_VALUE = Field("modbus.bitval", "Bit value")
 DATA = Field("modbus.data", "Data", BYTES)
+PADDING = Field("modbus.padding", "Padding", hex_digits=2)
 DIAGNOSTIC = Field("modbus.diagnostic_code", "Sub-function", names=DIAGNOSTICS)
+COUNTERS = {
+    code: Field(f"modbus.diagnostic.{name}", DIAGNOSTICS[code][0].upper() + DIAGNOSTICS[code][1:])
+    for code, name in {
+        2: "return_diag_register",
+        11: "bus_message_count",
+        12: "bus_comm_error_count",
+        13: "bus_exception_error_count",
+        14: "slave_message_count",
+        15: "no_slave_response_count",
+        16: "slave_nak_count",
+        17: "slave_busy_count",
+        18: "bus_char_overrun_count",
+    }.items()
+}
+"""By the sub-function that returns each."""
 STATUS = Field("modbus.ev_status", "Status", names={0: "idle", 0xFFFF: "busy"}, hex_digits=4)
 EVENT_COUNT = Field("modbus.ev_count", "Event count")
 MESSAGE_COUNT = Field("modbus.ev_msg_count", "Message count")

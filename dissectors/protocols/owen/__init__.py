@@ -18,7 +18,7 @@ from dissectors.language import (
     word,
 )
 from dissectors.profiles.numbers import number_between
-from dissectors.protocols.owen import dictionary, types, values
+from dissectors.protocols.owen import choice, dictionary, exceptions, formats, types, values
 from dissectors.protocols.owen.frame import (
     ADDRESS,
     ADDRESS_BITS,
@@ -75,7 +75,7 @@ OWEN = Protocol(
         broadcast=IS_BROADCAST,
         model=where(hash_of(FRAME) == dictionary.DEV, cp1251(reverse(cut(FRAME, 4, -2))), ""),
     ),
-    [LAYOUT, *values.LAYOUTS],
+    [LAYOUT, values.LAYOUT, choice.LAYOUT, exceptions.LAYOUT, *formats.LAYOUTS],
     content=_message,
     settings=[ADDRESS_BITS],
     profiles=ProfileRules(

@@ -37,10 +37,10 @@ _NAMES_BY_TYPES = {
     "SDOT+I": "D.LBA S.H S.L SP.LU",
     "STR": "CHAR dev ver",
     "U16": (
-        "Addr BRHT CUR FDP FREQ IND2 INP LOCK n.Err OUT P.MIN P.NOM P.RES P.STP P.UPR PASS "
+        "BRHT CUR FDP FREQ IND2 INP LOCK OUT P.MIN P.NOM P.RES P.STP P.UPR PASS "
         "r.Cn R.PRG R.S R.SIG R.ST R.STP RST SIG SOUR SPM STST TD.TI TI"
     ),
-    "U16 U8": "A.Len bPS Len PrtY R-S rS.dL",
+    "U16 U8": "A.Len Addr bPS Len n.Err PrtY R-S rS.dL rSdL Sbit",
     "U16 U8 U8+I": "dP",
     "U16 U8+I": "LBA",
     "U16+I": "ITRL R.KEY T.LBA T.RS T.STB",
@@ -49,7 +49,7 @@ _NAMES_BY_TYPES = {
         "AL.OU AL.ST ALT APLY AT Attr BEHV BL.AR BL.ST CALC CJ-.C CNTL CP DATA DEL DIS1 DIS2 "
         "DIS3 DIS4 DIS5 diSP DOT EdPt ER.ST EV-1 HOLD IN.RE IND.A INIT INP2 LOCI MDST MOD.V "
         "N.FLT NET.S NODE oAPt ONER ONST OREU OST1 OST2 POU PROT PRTL r-L RAMP REG.T rESt RET "
-        "RG.ON rSdL RSTC RSTI Sbit SYST T.INC T.SCL THP V.TOF wtPt"
+        "RG.ON RSTC RSTI SYST T.INC T.SCL THP V.TOF wtPt"
     ),
     "U8 U8+I": "dPt IN-T",
     "U8+I": "CAL.T CmP CtL dAC doF don iLU in.t oEr P.-SP SIG.T Sqr toF ton",
@@ -85,7 +85,7 @@ _KNOWN = [
 NAMES = {code: name for code, name, _ in _KNOWN}
 CANDIDATES = {code: types for code, _, types in _KNOWN}
 
-N_ERR, ATTR, DEV, APLY = map(name_hash, ("n.Err", "Attr", "dev", "APLY"))
+N_ERR, ATTR, DEV, APLY, PASSWORD = map(name_hash, ("n.Err", "Attr", "dev", "APLY", "PASS"))
 READ_ONLY = tuple(map(name_hash, ("rEAd", "PV", "LuPV", "dev", "ver", "DCNT", "DSPD", "DTMR")))
 
 _BAUD_RATES = (2400, 4800, 9600, 14400, 19200, 28800, 38400, 57600, 115200)

@@ -13,6 +13,7 @@ from dissectors.language import (
     Data,
     Decoded,
     Expr,
+    Group,
     If,
     Int,
     Layout,
@@ -43,7 +44,7 @@ from dissectors.language import (
 )
 from dissectors.protocols.owen import dictionary
 from dissectors.protocols.owen import names as f
-from dissectors.protocols.owen.values import INDEX_UNKNOWN, NO_INDEX, WITH_INDEX
+from dissectors.protocols.owen.types import INDEX_UNKNOWN, NO_INDEX, WITH_INDEX
 
 LETTERS = b"GHIJKLMNOPQRSTUV"
 ADDRESS_BITS = Setting(
@@ -54,8 +55,10 @@ from_letters = nibble_decoder("owen_from_letters", LETTERS)
 crc = crc16("owen_crc", dictionary.POLYNOMIAL, 0, reflected=False, check=0xB581)
 
 letters, ended, sound = var("letters", BYTES), var("ended", BOOL), var("sound", BOOL)
-flags, code, number, subject = map(var, ("flags", "code", "number", "subject"))
-name, key, raw = var("name", TEXT), var("key", TEXT), var("raw", BYTES)
+flags, hashed, subject = var("flags"), var("hashed"), var("subject")
+error, index, attribute = var("error"), var("index"), var("attribute")
+name, subject_name, key = var("name", TEXT), var("subject_name", TEXT), var("key", TEXT)
+raw = var("raw", BYTES)
 
 
 def has_request_flag(message: Expr) -> Expr:
@@ -71,116 +74,119 @@ ADDRESS = where(_is_wide, word(FRAME, 0) // 32, byte(FRAME, 0))
 IS_BROADCAST = byte(FRAME, 0) == 255
 
 
-def _name_of(hashed: Expr) -> Expr:
-    digits = hexadecimal(hashed, 4)
-    return profile_says(digits, "parameter", lookup(dictionary.NAMES, hashed, text("0x", digits)))
+def _name_of(code: Expr, digits: Expr) -> Expr:
+    return profile_says(digits, "parameter", lookup(dictionary.NAMES, code, text("0x", digits)))
 
 
-def _operation(operation: str, said: str | None = None) -> Nodes:
-    return [Show(f.OPERATION, operation), Say(said or operation.capitalize())]
+def _operation(operation: str, said: Expr | None = None) -> Nodes:
+    return [Show(f.OPERATION, operation), Say(operation.capitalize() if said is None else said)]
 
 
 _answers_read = IS_RESPONSE & has_request_flag(REQUEST)
-_answers_write = IS_RESPONSE & (size(REQUEST) > 0) & ~has_request_flag(REQUEST)
-_subject: Nodes = [Int(f.SUBJECT_HASH, 2, subject), Show(f.SUBJECT_NAME, _name_of(subject))]
-_error_name = lookup(f.NETWORK_ERRORS, number, "unknown code")
+_subject: Nodes = [
+    Int(f.SUBJECT_HASH, 2, subject),
+    Let(subject_name, _name_of(subject, hexadecimal(subject, 4))),
+    Show(f.SUBJECT_NAME, subject_name),
+]
+
+_error_name = lookup(f.NETWORK_ERRORS, error, "unknown code")
+_last_error = where(error == 0, _error_name, text(_error_name, "; about ", subject_name))
+_refusal = text("Error 0x", hexadecimal(error, 2), " on ", subject_name, ": ", _error_name)
 
 _network_error: Nodes = [
-    Int(f.ERROR_CODE, 1, number),
-    _subject,
-    If(
-        hash_of(REQUEST) == dictionary.N_ERR,
-        [
-            _operation("reply"),
-            Reading(name, number, key=key, label=text(_error_name, "; about ", _name_of(subject))),
-        ],
-        [
-            _operation("error"),
-            Say(" on ", _name_of(subject), ": ", _error_name),
-            Check(
-                False,
-                f.ERROR_REPLY,
-                "Error 0x",
-                hexadecimal(number, 2),
-                " on ",
-                _name_of(subject),
-                ": ",
-                _error_name,
-            ),
-        ],
+    Group("", Int(f.ERROR_CODE, 1, error), _subject),
+    first_of(
+        (
+            hash_of(REQUEST) == dictionary.N_ERR,
+            [_operation("reply"), Reading(name, error, key=key, label=_last_error)],
+        ),
+        (error == 0, [_operation("acknowledge"), Say(" ", subject_name, ": no error")]),
+        otherwise=[_operation("error", _refusal), Check(False, f.ERROR_REPLY, _refusal)],
     ),
 ]
 
+_editable = attribute % 2 == 1
 _attribute: Nodes = [
     _subject,
-    Let(name, _name_of(subject)),
-    If(LEFT > 1, [Int(f.INDEX, 2, number), Let(name, text(name, "[", number, "]"))]),
+    If(LEFT > 1, [Int(f.INDEX, 2, index), Let(subject_name, text(subject_name, "[", index, "]"))]),
     If(
         LEFT > 0,
         [
-            Int(None, 1, number),
-            Show(f.EDITABLE, number % 2 == 1),
+            Int(None, 1, attribute),
+            Show(f.EDITABLE, _editable),
             Reading(
-                text("Attr of ", name),
-                number % 2,
-                label=where(number % 2 == 1, "editable", "locked"),
+                text("Attr of ", subject_name),
+                attribute % 2,
+                label=where(_editable, "editable", "locked"),
             ),
         ],
-        Say(" Attr of ", name),
+        Say(" Attr of ", subject_name),
     ),
 ]
 
 _read: Nodes = [
     _operation("read"),
     If(
-        (code == dictionary.ATTR) & LEFT.among(2, 4),
+        (hashed == dictionary.ATTR) & LEFT.among(2, 4),
         _attribute,
         [
             Say(" ", name),
-            If(LEFT == 2, [Int(f.INDEX, 2, number), Say("[", number, "]")]),
+            If(LEFT == 2, [Int(f.INDEX, 2, index), Say("[", index, "]")]),
             If(LEFT > 0, [Data(f.DATA, LEFT, raw), Say(" ", spaced_hex(raw))]),
         ],
     ),
 ]
 
+_empty_reply: Nodes = [
+    _operation("empty reply"),
+    Reading(name, None, key=key, label="no data"),
+    Check(False, f.EMPTY_REPLY, "No data for ", name),
+]
+
+# A read request is six bytes, or eight with an index.
 _indexing = where(
     _answers_read & (size(REQUEST) <= 8),
     where(size(REQUEST) == 8, WITH_INDEX, NO_INDEX),
     INDEX_UNKNOWN,
 )
+_is_password = hashed == dictionary.PASSWORD
+_written = cut(REQUEST, 4, -2)
+
+_content = first_of(
+    (LEFT == 0, Say(" ", name, where(hashed == dictionary.APLY, " (apply network settings)", ""))),
+    ((hashed == dictionary.ATTR) & LEFT.among(3, 5), _attribute),
+    (_is_password, [Data(f.DATA, LEFT), Reading(name, "********", key=key)]),
+    otherwise=Use("value", hashed, name, key, _indexing),
+)
 
 _data = first_of(
     (flags.bits(4) == 1, _read),
-    ((code == dictionary.N_ERR) & (LEFT == 3), _network_error),
+    ((hashed == dictionary.N_ERR) & (LEFT == 3), _network_error),
     (
-        IS_RESPONSE & ~_answers_write & (LEFT == 0),
+        IS_RESPONSE & (size(REQUEST) > 0) & ~has_request_flag(REQUEST),
         [
-            _operation("empty reply"),
-            Reading(name, None, key=key, label="no data"),
-            Check(False, f.EMPTY_REPLY, "No data for ", name),
-        ],
-    ),
-    otherwise=[
-        first_of(
-            (_answers_write, _operation("acknowledge")),
-            (IS_RESPONSE, _operation("reply")),
-            (LEFT == 0, _operation("write", "Command")),
-            otherwise=_operation("write"),
-        ),
-        first_of(
-            (LEFT == 0, Say(" ", name)),
-            ((code == dictionary.ATTR) & LEFT.among(3, 5), _attribute),
-            otherwise=Use("value", code, name, key, _indexing),
-        ),
-        If(
-            _answers_write,
+            _operation("acknowledge"),
+            Group("", _content),
             Check(
                 cut(FRAME, 2, -2) == cut(REQUEST, 2, -2),
                 f.ACK_DIFFERS,
                 "The write had ",
-                spaced_hex(cut(REQUEST, 4, -2)),
+                where(
+                    _is_password,
+                    "another password",
+                    where(size(_written) > 0, spaced_hex(_written), "no data"),
+                ),
             ),
+        ],
+    ),
+    (IS_RESPONSE & (LEFT == 0), _empty_reply),
+    otherwise=[
+        If(
+            IS_RESPONSE,
+            _operation("reply"),
+            _operation("write", where(LEFT > 0, "Write", "Command")),
         ),
+        _content,
     ],
 )
 
@@ -191,9 +197,9 @@ _header: Nodes = [
     If(IS_BROADCAST, Show(f.BROADCAST, True)),
     Show(f.REQUEST_FLAG, flags.bits(4) == 1),
     Show(f.SIZE, flags % 16),
-    Int(f.HASH, 2, code),
-    Let(key, hexadecimal(code, 4)),
-    Let(name, _name_of(code)),
+    Int(f.HASH, 2, hashed),
+    Let(key, hexadecimal(hashed, 4)),
+    Let(name, _name_of(hashed, key)),
     Show(f.NAME, name),
 ]
 

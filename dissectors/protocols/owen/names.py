@@ -31,7 +31,7 @@ NETWORK_ERRORS = {
     0x36: "EXTROM, index beyond its limit",
     0x37: "RESERVED",
     **{
-        0x38 + level: f"LEVGRATT, a group attribute at level {level} forbids writing"
+        0x38 + level: f"LEVGRATT{level or ''}, a group attribute at level {level} forbids writing"
         for level in range(8)
     },
     0x41: "LOCKSEG, another task is running",

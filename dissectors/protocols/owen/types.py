@@ -2,7 +2,12 @@
 
 from typing import NamedTuple
 
-FLOAT, UNSIGNED, SIGNED, BCD, FIXED, FIXED_BCD, CLOCK, CLOCK_BCD, STRING = range(9)
+from dissectors.language import Expr, lookup
+
+FLOAT, UNSIGNED, SIGNED, BCD, FIXED, FIXED_BCD, CLOCK, CLOCK_BCD, STRING, HEX = range(10)
+
+INDEX_UNKNOWN, NO_INDEX, WITH_INDEX = -1, 0, 1
+"""What a frame's request shows. Only a read request shows anything."""
 
 
 class Type(NamedTuple):
@@ -29,9 +34,10 @@ TYPES = (
     Type("BCD", BCD, 1, 15),
     Type("SDOT", FIXED, 1, 6),
     Type("DOT_BCD", FIXED_BCD, 1, 7),
-    Type("CLK", CLOCK, 2, 13),
-    Type("CLK_BCD", CLOCK_BCD, 2, 13),
+    Type("CLK", CLOCK, 2, 11),
+    Type("CLK_BCD", CLOCK_BCD, 2, 11),
     Type("STR", STRING, 1, 15),
+    Type("HEX", HEX, 1, 15),
 )
 
 CODES = {
@@ -44,3 +50,44 @@ CODES = {
 
 def candidates(names: str) -> bytes:
     return bytes(CODES[name] for name in names.split())
+
+
+def _by_code(attribute: str) -> dict[int, int]:
+    return {code: getattr(TYPES[code // 4], attribute) for code in CODES.values()}
+
+
+_NAMES = {code: name for name, code in CODES.items()}
+_FORMS, _SHORTEST, _LONGEST, _DECIMALS = map(_by_code, ("form", "shortest", "longest", "decimals"))
+_MODIFIER_BYTES = {code: 2 * (code % 4).bit_count() for code in _NAMES}
+
+
+def name_of(candidate: Expr) -> Expr:
+    return lookup(_NAMES, candidate, "")
+
+
+def form_of(candidate: Expr) -> Expr:
+    return lookup(_FORMS, candidate, 0)
+
+
+def shortest(candidate: Expr) -> Expr:
+    return lookup(_SHORTEST, candidate, 0)
+
+
+def longest(candidate: Expr) -> Expr:
+    return lookup(_LONGEST, candidate, 0)
+
+
+def decimals_of(candidate: Expr) -> Expr:
+    return lookup(_DECIMALS, candidate, 0)
+
+
+def modifier_bytes(candidate: Expr) -> Expr:
+    return lookup(_MODIFIER_BYTES, candidate, 0)
+
+
+def has_index(candidate: Expr) -> Expr:
+    return candidate.bits(0) == 1
+
+
+def has_time(candidate: Expr) -> Expr:
+    return candidate.bits(1) == 1

@@ -6,6 +6,7 @@ from dissectors.language import (
     ANY_BYTE,
     FRAME,
     REQUEST,
+    Expr,
     Framing,
     Pairing,
     Protocol,
@@ -39,11 +40,11 @@ from dissectors.protocols.pulsarm.profile_rules import PROFILE_RULES
 from dissectors.protocols.pulsarm.values import VALUE
 
 _ADDRESS = [[16 * tens + ones for tens in range(10) for ones in range(10)]] * 4
-_function, _length = byte(FRAME, 4), size(FRAME)
+_function, _stated_length = byte(FRAME, 4), byte(FRAME, 5)
 
 
 def _shape(functions: Iterable[int], lengths: Iterable[int], weak: bool = False) -> Shape:
-    return Shape([*_ADDRESS, functions, lengths], byte(FRAME, 5), weak=weak)
+    return Shape([*_ADDRESS, functions, lengths], _stated_length, weak=weak)
 
 
 _SHAPES = (
@@ -65,31 +66,28 @@ _SHAPES = (
 
 # Of each function, one side has a fixed length.
 _REQUEST_LENGTHS = {0x04: 10, 0x05: 16, 0x0A: 12, 0x0B: 20, 0x3E: 14}
-_REPLY_LENGTHS = dict.fromkeys((0x02, 0x03, 0x08, 0x0F), 14)
+_WRITES = (0x02, 0x03, 0x08, 0x0F)
 _READS = (0x01, 0x07, 0x0E)
 
-_role = where(
-    is_discovery(FRAME) | is_model_query(FRAME),
-    where(_length == 11, "request", "response"),
-    where(
-        _function.among(*_READS),
-        where(byte(FRAME, 5) == 14, "", "response"),
-        where(
-            _function.among(*_REQUEST_LENGTHS),
-            where(byte(FRAME, 5) == lookup(_REQUEST_LENGTHS, _function, 0), "request", "response"),
-            where(
-                _function.among(*_REPLY_LENGTHS),
-                where(byte(FRAME, 5) == 14, "response", "request"),
-                # Where an archive request has its type's high byte, a reply has a month.
-                where(
-                    _function == 0x06,
-                    where((byte(FRAME, 5) == 28) & (byte(FRAME, 11) == 0), "request", "response"),
-                    where(_function == 0, "response", ""),
-                ),
-            ),
-        ),
+
+def _request_if(condition: Expr) -> Expr:
+    return where(condition, "request", "response")
+
+
+_ROLES = (
+    (is_discovery(FRAME) | is_model_query(FRAME), _request_if(size(FRAME) == 11)),
+    (_function.among(*_READS), where(_stated_length == 14, "", "response")),
+    (
+        _function.among(*_REQUEST_LENGTHS),
+        _request_if(_stated_length == lookup(_REQUEST_LENGTHS, _function, 0)),
     ),
+    (_function.among(*_WRITES), _request_if(_stated_length != 14)),
+    # Where an archive request has its type's high byte, a reply has a month.
+    (_function == 0x06, _request_if((_stated_length == 28) & (byte(FRAME, 11) == 0))),
 )
+_role = where(_function == 0, "response", "")
+for _condition, _then in reversed(_ROLES):
+    _role = where(_condition, _then, _role)
 
 _to_all = cut(FRAME, 0, 4) == BROADCAST
 _same_exchange = SAME_ADDRESS & SAME_FUNCTION & SAME_ID
@@ -132,9 +130,8 @@ PULSARM = Protocol(
         resembles=SAME_ADDRESS & SAME_FUNCTION & _one_channel & (SAME_ID | (byte(FRAME, 9) > 0x20)),
         expects_reply=~(_to_all | is_discovery(FRAME)),
         broadcast=_to_all | is_discovery(FRAME),
-        model=where(
-            _names_its_code | is_model_query(FRAME), hexadecimal(word(FRAME, 6, "little"), 4), ""
-        ),
+        # Not the model query: its byte order is unsettled, and its code may be another one.
+        model=where(_names_its_code, hexadecimal(word(FRAME, 6, "little"), 4), ""),
         prompt=0.1,
         patience=30.0,
     ),

@@ -2,22 +2,40 @@
 
 from datetime import datetime, timedelta
 
-from dissectors.language import BYTES, INT, TEXT, Function
+from dissectors.language import (
+    BYTES,
+    INT,
+    TEXT,
+    Check,
+    Data,
+    Field,
+    Function,
+    If,
+    Let,
+    Nodes,
+    Show,
+    only,
+    spaced_hex,
+    var,
+)
+from dissectors.protocols.pulsarm import names as f
+
+stamp, date = var("stamp", BYTES), var("date", TEXT)
 
 _MONTHLY = 3
 _SECONDS = {1: 3600, 2: 86400, 4: 1800}
 
 
-def _parse(stamp: bytes) -> datetime | None:
+def _parse(start: bytes) -> datetime | None:
     try:
-        year, month, day, hour, minute, second = stamp
+        year, month, day, hour, minute, second = start
         return datetime(2000 + year, month, day, hour, minute, second) if year < 100 else None
     except ValueError:
         return None
 
 
-def _row_date(stamp: bytes, archive: int, row: int) -> str:
-    moment = _parse(stamp)
+def _row_date(start: bytes, archive: int, row: int) -> str:
+    moment = _parse(start)
     if moment is None or not 0 <= row < 1000:
         return ""
     if archive == _MONTHLY:
@@ -70,3 +88,20 @@ end""",
     ),
 )
 """The ISO date of an archive's row, counted from 0; empty if the stamp or the step is unknown."""
+
+
+def read_date(field: Field) -> Nodes:
+    """Sets `stamp` to the six bytes, and `date` to their text: empty if they are no date."""
+    return [
+        Data(None, 6, stamp),
+        Let(date, row_date(stamp, 0, 0)),
+        If(
+            date != "",
+            Show(field, date),
+            [
+                Show(f.DATA, stamp),
+                Check(~only(stamp, b"\xff"), f.NO_DATA, "No date"),
+                Check(only(stamp, b"\xff"), f.BAD_DATE, spaced_hex(stamp), " is no date"),
+            ],
+        ),
+    ]

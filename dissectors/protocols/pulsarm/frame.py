@@ -1,6 +1,7 @@
 """A Pulsar-M frame: address, function, length, payload, request ID and CRC."""
 
 from dissectors.language import (
+    BYTES,
     FRAME,
     HERE,
     IS_RESPONSE,
@@ -36,16 +37,18 @@ from dissectors.language import (
     where,
     word,
 )
-from dissectors.protocols.pulsarm import channels, parameters
+from dissectors.protocols.pulsarm import archive, channels, parameters
 from dissectors.protocols.pulsarm import names as f
-from dissectors.protocols.pulsarm.channels import asked, date, raw
+from dissectors.protocols.pulsarm.calendar import date, read_date
+from dissectors.protocols.pulsarm.channels import asked
 
 BROADCAST = bytes(4)
 DISCOVERY = bytes.fromhex("F00F0FF0")
 MODEL_QUERY = bytes.fromhex("0302")
 
-function, length, code = var("function"), var("length"), var("code")
-address = var("address", TEXT)
+function, length, stated_id = var("function"), var("length"), var("stated_id")
+status, error = var("status"), var("error")
+address, raw = var("address", TEXT), var("raw", BYTES)
 
 
 def is_discovery(frame: Expr) -> Expr:
@@ -65,45 +68,49 @@ SAME_FUNCTION = byte(FRAME, 4) == byte(REQUEST, 4)
 SAME_ID = request_id(FRAME) == request_id(REQUEST)
 
 _paired = IS_RESPONSE & (size(REQUEST) > 0)
-_error_name = lookup(f.ERRORS, code, "unknown code")
-_clock: Nodes = [channels.read_date(f.DATETIME), Reading("clock", where(date != "", date, None))]
+_function_code = text("0x", hexadecimal(function, 2))
+_refusal = text("Error ", error, ": ", lookup(f.ERRORS, error, "unknown code"))
+
+_clock: Nodes = [
+    read_date(f.DATETIME),
+    If(date != "", Reading("clock", date), Reading("clock", None, label="no date")),
+]
+_clock_status: Nodes = [
+    Int(f.STATUS, 1, status),
+    Say(where(status == 1, "Written: clock", "Not written: clock")),
+    Check(status == 1, f.WRITE_FAILED, "The clock was not set"),
+    Data(None, 3),
+]
+
+# A password write whose function byte was damaged is still a password.
+_may_be_password = (size(raw) == 10) & word(raw, 0, "little").among(*parameters.PASSWORDS)
+_unknown_function: Nodes = [
+    Say("Function ", _function_code),
+    Check(False, f.UNKNOWN_FUNCTION, "Function ", _function_code, " is not known"),
+    If(LEFT > 0, [Data(f.DATA, LEFT, raw), If(~_may_be_password, Say(": ", spaced_hex(raw)))]),
+]
 
 _payload = Switch(
     function,
     {
-        0x01: channels.read("channel"),
-        0x06: channels.ARCHIVE,
-        0x04: If(IS_RESPONSE, _clock),
+        0x01: channels.read(channels.CHANNEL),
+        0x02: channels.write(channels.CHANNEL),
+        0x03: channels.write(channels.FLOAT_CHANNEL),
+        0x04: If(IS_RESPONSE, [Say("Reply"), _clock], Say("Read clock")),
+        0x05: If(IS_RESPONSE, _clock_status, [Say("Write"), _clock]),
+        0x06: archive.ARCHIVE,
+        0x07: channels.read(channels.PULSE_WEIGHT),
+        0x08: channels.write(channels.PULSE_WEIGHT),
+        0x09: channels.states("Test", "line", {0: "bad", 1: "good"}),
         0x0A: parameters.READ,
         0x0B: parameters.WRITE,
-        (0x02, 0x03): channels.write("channel"),
-        0x05: If(
-            IS_RESPONSE,
-            [
-                Int(f.STATUS, 1, code),
-                Say(where(code == 1, ": done", ": failed")),
-                Check(code == 1, f.WRITE_FAILED, "The clock was not set"),
-                Data(None, 3),
-            ],
-            _clock,
-        ),
-        0x07: channels.read("pulse weight", "float", usual_width=4),
-        0x08: channels.write("pulse weight", "float"),
-        0x09: channels.states("line", {0: "bad", 1: "good"}),
-        0x19: channels.states("input", {0: "closed", 1: "open"}),
-        0x3E: channels.read("flow", "float", usual_width=8),
-        0x0E: channels.read("module", "uint", unsure=True, usual_width=4),
-        0x0F: channels.write("module", "uint", unsure=True),
-        0x00: [
-            Int(f.ERROR_CODE, 1, code),
-            Say(" ", code, ": ", _error_name),
-            Check(False, f.ERROR_REPLY, "Error ", code, ": ", _error_name),
-        ],
+        0x0E: channels.read(channels.MODULE),
+        0x0F: channels.write(channels.MODULE),
+        0x19: channels.states("Read", "input", {0: "closed", 1: "open"}),
+        0x3E: channels.read(channels.FLOW),
+        0x00: [Int(f.ERROR_CODE, 1, error), Say(_refusal), Check(False, f.ERROR_REPLY, _refusal)],
     },
-    [
-        Check(False, f.UNKNOWN_FUNCTION, "Function 0x", hexadecimal(function, 2), " is not known"),
-        If(LEFT > 0, [Data(f.DATA, LEFT, raw), Say(" ", spaced_hex(raw))]),
-    ],
+    _unknown_function,
 )
 
 _address: Nodes = [
@@ -114,7 +121,7 @@ _address: Nodes = [
 _discovery: Nodes = [
     Data(None, 4),
     Show(f.KIND, "address_discovery"),
-    Say("Discover address"),
+    Say(where(IS_RESPONSE, "Reply", "Discover address")),
     If(
         IS_RESPONSE,
         [_address, Show(f.FOUND, address), Reading("device found", address)],
@@ -126,7 +133,7 @@ _model_query: Nodes = [
     _address,
     Data(None, 2),
     Show(f.KIND, "model_query"),
-    Say("Query model"),
+    Say(where(IS_RESPONSE, "Reply", "Query model")),
     If(
         IS_RESPONSE,
         [
@@ -148,7 +155,6 @@ _ordinary: Nodes = [
         ),
     ),
     Int(f.FUNCTION, 1, function),
-    Say(lookup(f.FUNCTIONS, function, text("Function 0x", hexadecimal(function, 2)))),
     If(
         _paired,
         Check(
@@ -162,10 +168,10 @@ _ordinary: Nodes = [
     # Another request's mask would put these values on the wrong channels.
     Let(asked, where(_paired & SAME_ADDRESS & SAME_FUNCTION & SAME_ID, cut(REQUEST, 6, -4), b"")),
     Window(where(length > size(FRAME), length, size(FRAME)) - 10, "Payload", _payload),
-    Int(f.ID, 2, code, "little"),
+    Int(f.ID, 2, stated_id, "little"),
     # Old firmware answers errors with ID 0.
     If(
-        _paired & ((function != 0) | (code != 0)),
+        _paired & ((function != 0) | (stated_id != 0)),
         Check(
             SAME_ID,
             f.WRONG_ID,

@@ -4,22 +4,32 @@ from dissectors.language import (
     ANY,
     BOOL,
     BYTES,
+    FRAME,
+    HERE,
+    LEFT,
     NUMBER,
+    PROFILE,
     TEXT,
     Data,
+    Expr,
     If,
     Layout,
     Let,
+    Nodes,
     Operand,
     Reading,
     Show,
     Switch,
     Use,
     bcd,
-    big_endian,
+    byte,
+    cut,
+    first_of,
     ieee_float,
     is_believable,
+    is_empty,
     is_finite,
+    little_endian,
     profile_says,
     reverse,
     shown,
@@ -36,37 +46,54 @@ name, suffix, time, label, form = (
 width, guessed = var("width"), var("guessed", BOOL)
 raw, real, value = var("raw", BYTES), var("real", NUMBER), var("value", ANY)
 
+_unsigned, _signed, _bcd = little_endian(raw), signed(reverse(raw)), bcd(raw)
 _can_be_float = width.among(4, 8)
+_is_sane_float = is_believable(real) | ~is_finite(real)
+
+# A wired counter's channels are float64, and their archives float32.
+_is_archived_float = (suffix != "") & (form == "float") & (width == 4) & ~guessed
+_from_profile: Nodes = [
+    Let(form, profile_says(name, "form", "")),
+    Let(guessed, (profile_says(name, "size", 0) != width) & ~_is_archived_float),
+]
+
+# A small negative integer is NaN as a float, but so are the markers for no data, -16 to -1.
+_guess: Nodes = [
+    Let(guessed, True),
+    first_of(
+        (_can_be_float & is_believable(real), Let(form, "float")),
+        (_can_be_float & _signed.between(-1_000_000, -17), Let(form, "int")),
+        (_can_be_float & ~is_finite(real), Let(form, "float")),
+        otherwise=Let(form, "uint"),
+    ),
+]
+
+
+def _alternative(kind: str, applies: Expr, number: Expr) -> Nodes:
+    return If(applies, Show(f.ALTERNATIVE, text(f"as {kind}: ", shown(number, 7))))
+
+
+_alternatives: Nodes = [
+    _alternative("float", _can_be_float & (form != "float"), real),
+    _alternative("unsigned", form != "uint", _unsigned),
+    _alternative("signed", (form != "int") & (byte(raw, width - 1) >= 128), _signed),
+    _alternative("BCD", (form == "uint") & (width == 4) & (_bcd >= 0), _bcd),
+]
 
 VALUE = Layout(
     "value",
     Data(f.DATA, width, raw),
-    Let(raw, reverse(raw)),
-    Let(real, ieee_float(raw)),
+    Let(real, ieee_float(reverse(raw))),
+    If(~is_empty(PROFILE) & (profile_says(name, "form", "") != ""), _from_profile),
     If(
-        profile_says(name, "form", "") != "",
-        [Let(form, profile_says(name, "form", "")), Let(guessed, False)],
-    ),
-    If(
-        (form == "")
-        | ((form == "float") & ~_can_be_float)
-        | ((form == "bcd") & (bcd(reverse(raw)) < 0)),
-        [
-            Let(
-                form,
-                where(_can_be_float & (is_believable(real) | ~is_finite(real)), "float", "uint"),
-            ),
-            Let(guessed, True),
-        ],
+        (form == "") | ((form == "float") & ~_can_be_float) | ((form == "bcd") & (_bcd < 0)),
+        _guess,
+        If((form == "float") & ~_is_sane_float, Let(guessed, True)),
     ),
     Switch(
         form,
-        {
-            "float": Let(value, real),
-            "int": Let(value, signed(raw)),
-            "bcd": Let(value, bcd(reverse(raw))),
-        },
-        Let(value, big_endian(raw)),
+        {"float": Let(value, real), "int": Let(value, _signed), "bcd": Let(value, _bcd)},
+        Let(value, _unsigned),
     ),
     Reading(
         name,
@@ -77,28 +104,14 @@ VALUE = Layout(
         label=label,
         digits=where(width == 8, 12, 7),
     ),
-    If(
-        guessed,
-        [
-            If(_can_be_float & (form != "float"), Show(f.ALTERNATIVE, text("as float: ", real))),
-            If(
-                form != "uint",
-                Show(f.ALTERNATIVE, text("as unsigned: ", shown(big_endian(raw), 7))),
-            ),
-            If(signed(raw) < 0, Show(f.ALTERNATIVE, text("as signed: ", shown(signed(raw), 7)))),
-            If(
-                (width == 4) & (form == "uint") & (bcd(reverse(raw)) >= 0),
-                Show(f.ALTERNATIVE, text("as BCD: ", bcd(reverse(raw)))),
-            ),
-        ],
-    ),
+    If(guessed, _alternatives),
     takes=[name, width, form, guessed, suffix, time, label],
 )
 
 
 def read_value(
     called: Operand,
-    size: Operand,
+    length: Operand,
     known_form: Operand = "",
     *,
     unsure: Operand = False,
@@ -107,4 +120,18 @@ def read_value(
     label: Operand = "",
 ) -> Use:
     """With no known form and none in the profile, the form is guessed from the bytes."""
-    return Use("value", called, size, known_form, unsure, suffix, time, label)
+    return Use("value", called, length, known_form, unsure, suffix, time, label)
+
+
+def ahead(length: Expr | int) -> Expr:
+    return cut(FRAME, HERE, HERE + length)
+
+
+def float_is_ahead(length: Expr | int) -> Expr:
+    """The next bytes make a believable float other than zero."""
+    number = ieee_float(reverse(ahead(length)))
+    return (number != 0) & is_believable(number)
+
+
+LOOKS_WIDE = (LEFT % 8 == 0) & float_is_ahead(8) & ~float_is_ahead(4)
+"""The next value makes more sense in eight bytes than in four."""

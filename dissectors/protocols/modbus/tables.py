@@ -1,0 +1,180 @@
+"""The Modbus functions that read and write coils, inputs and registers."""
+
+from dissectors.language import (
+    FRAME,
+    HERE,
+    PROFILE,
+    Check,
+    Data,
+    Expr,
+    Field,
+    Group,
+    If,
+    Int,
+    Let,
+    Nodes,
+    Operand,
+    Reading,
+    Say,
+    Show,
+    Use,
+    Window,
+    big_endian,
+    cut,
+    hex_digits,
+    hexadecimal,
+    is_empty,
+    text,
+    var,
+    where,
+    word,
+)
+from dissectors.protocols.modbus import names as f
+from dissectors.protocols.modbus.common import (
+    IS_PAIRED,
+    asked,
+    by_role,
+    confirmed,
+    count,
+    first,
+    length,
+    raw,
+)
+from dissectors.protocols.modbus.data import UNKNOWN
+
+and_mask, or_mask = var("and_mask"), var("or_mask")
+
+_bit_bytes = (count + 7) // 8
+
+
+def span(start: Expr, quantity: Expr) -> Expr:
+    return where(quantity > 1, text(" ", start, "-", start + quantity - 1), text(" ", start))
+
+
+def _range(start: Field, quantity: Field, most: int) -> Nodes:
+    return [
+        Int(start, 2, first),
+        Int(quantity, 2, count),
+        Say(span(first, count)),
+        Check(count.between(1, most), f.BAD_QUANTITY, "Count ", count, f" is not 1 to {most}"),
+        Check(first + count <= 0x10000, f.BAD_QUANTITY, "The range runs past address 65535"),
+    ]
+
+
+def _read_reply(expected_length: Expr, data: Nodes) -> Nodes:
+    """Sets `first` and `count` from the request, if the reply has the length that it asked for."""
+    misfit = text(length, " data bytes, but the request was for ", expected_length)
+    return [
+        Int(f.BYTE_COUNT, 1, length),
+        Let(first, word(asked, 1)),
+        Let(count, word(asked, 3)),
+        If(
+            IS_PAIRED & (length == expected_length),
+            Say(span(first, count)),
+            [Check(~IS_PAIRED, f.MISFIT, misfit), Let(first, UNKNOWN), Let(count, 8 * length)],
+        ),
+        Window(length, "Data", data),
+    ]
+
+
+def _written(expected_length: Expr, data: Nodes) -> Nodes:
+    misfit = text("Byte count ", length, " does not suit count ", count)
+    return [
+        Int(f.BYTE_COUNT, 1, length),
+        Check(length == expected_length, f.NAMES.malformed, misfit, stop=True),
+        Window(length, "Data", data),
+    ]
+
+
+def read_bits(table: Operand) -> Nodes:
+    return by_role(
+        _range(f.REFERENCE, f.BIT_COUNT, 2000),
+        _read_reply(_bit_bytes, Use("bits", table, first, count)),
+    )
+
+
+def read_registers(table: Operand) -> Nodes:
+    return by_role(
+        _range(f.REFERENCE, f.WORD_COUNT, 125),
+        _read_reply(2 * count, Use("registers", table, first)),
+    )
+
+
+_holding = Use("registers", "holding", first)
+_is_on_or_off = big_endian(raw).among(0, 0xFF00)
+_coil_name, _coil_state = text("coil ", first), where(raw == bytes(2), 0, 1)
+
+WRITE_COIL: Nodes = [
+    Int(f.REFERENCE, 2, first),
+    Say(" ", first),
+    Group("", Data(f.DATA, 1), Int(f.PADDING)),
+    Let(raw, cut(FRAME, HERE - 2, HERE)),
+    Check(_is_on_or_off, f.BAD_QUANTITY, "A coil is FF00 or 0000, not ", hex_digits(raw)),
+    If(
+        _is_on_or_off & is_empty(PROFILE),
+        [
+            Say(where(_coil_state == 1, ": on", ": off")),
+            Reading(_coil_name, _coil_state, plain=True),
+        ],
+        Reading(_coil_name, _coil_state, guessed=~_is_on_or_off),
+    ),
+    confirmed(5),
+]
+
+WRITE_REGISTER: Nodes = [
+    Int(f.REFERENCE, 2, first),
+    Say(" ", first),
+    Window(2, "Register value", _holding),
+    Show(f.DATA, cut(FRAME, HERE - 2, HERE)),
+    confirmed(5),
+]
+
+WRITE_COILS: Nodes = [
+    _range(f.REFERENCE, f.BIT_COUNT, 1968),
+    by_role(_written(_bit_bytes, Use("bits", "coil", first, count)), confirmed(5)),
+]
+
+WRITE_REGISTERS: Nodes = [
+    _range(f.REFERENCE, f.WORD_COUNT, 123),
+    by_role(_written(2 * count, _holding), confirmed(5)),
+]
+
+MASK_WRITE: Nodes = [
+    Int(f.REFERENCE, 2, first),
+    Int(f.AND_MASK, 2, and_mask),
+    Reading(text("holding ", first, " AND mask"), and_mask, plain=True),
+    Int(f.OR_MASK, 2, or_mask),
+    Reading(text("holding ", first, " OR mask"), or_mask, plain=True),
+    Say(" ", first, ": AND 0x", hexadecimal(and_mask, 4), ", OR 0x", hexadecimal(or_mask, 4)),
+    confirmed(7),
+]
+
+READ_AND_WRITE = by_role(
+    [
+        _range(f.READ_REFERENCE, f.READ_COUNT, 125),
+        Say(", writing"),
+        _range(f.WRITE_REFERENCE, f.WRITE_COUNT, 121),
+        _written(2 * count, _holding),
+    ],
+    _read_reply(2 * count, _holding),
+)
+
+_queue = where(IS_PAIRED, text(" ", word(asked, 1)), "")
+
+READ_QUEUE = by_role(
+    [Int(f.REFERENCE, 2, first), Say(" ", first)],
+    [
+        Say(_queue),
+        Int(f.WIDE_BYTE_COUNT, 2, length),
+        Window(
+            length,
+            "Data",
+            Int(f.WORD_COUNT, 2, count),
+            If(
+                count == 0,
+                Say(": empty"),
+                Window(2 * count, "Queue", Use("registers", text("FIFO", _queue, " entry"), 0)),
+            ),
+        ),
+    ],
+)
