@@ -1,0 +1,1 @@
+"""The terminal interface: model/ has no screen code; widgets/ make pages/, which fill screens/."""

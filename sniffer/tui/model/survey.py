@@ -1,0 +1,78 @@
+"""The analysis as a background job, and the snapshots that it publishes."""
+
+import threading
+import time
+from typing import NamedTuple
+
+from sniffer.analysis import Analysis, Bus, Device, DeviceId, Diagnosis, History, Reading
+from sniffer.decoding import Decoding
+from sniffer.tui.model.loader import Loader
+from sniffer.tui.model.store import FrameStore
+from sniffer.tui.model.worker import Job, Steps
+
+NOTICEABLE_LAG = 2000
+"""A job that is fewer frames than this behind the capture shows no progress."""
+_PUBLISH_EVERY = 0.4
+_WORK_PER_SNAPSHOT = 10
+"""With thousands of readings a snapshot is slow; it then gets one part in this of the time."""
+
+
+class Snapshot(NamedTuple):
+    bus: Bus
+    devices: list[Device]
+    readings: list[Reading]
+    findings: list[Diagnosis]
+
+
+def share_done(done: int, store: FrameStore, loader: Loader) -> float | None:
+    """The progress of a job that follows the loader."""
+    if store.count - done < NOTICEABLE_LAG:
+        return None
+    return done / store.count * (1.0 if loader.ended else loader.progress() or 1.0)
+
+
+class Survey(Job):
+    title = "Analysing"
+    urgent = False
+
+    def __init__(self, decoding: Decoding, store: FrameStore, loader: Loader) -> None:
+        self._store, self._loader = store, loader
+        self._analysis = Analysis(decoding.problems())
+        self._lock = threading.Lock()
+        self._done = 0
+        self.snapshot = self._take()
+
+    def steps(self) -> Steps:
+        due = 0.0
+        for frames in self._loader.follow():
+            with self._lock:
+                for frame in frames:
+                    self._analysis.add(frame)
+            self._store.judge(frames)
+            self._done += len(frames)
+            if self._done > self.snapshot.bus.frames and (started := time.monotonic()) >= due:
+                self.snapshot = self._take()
+                cost = time.monotonic() - started
+                due = started + max(_PUBLISH_EVERY, _WORK_PER_SNAPSHOT * cost)
+            yield bool(frames)
+        with self._lock:
+            self._analysis.finish()
+        self.snapshot = self._take()
+
+    def progress(self) -> float | None:
+        return share_done(self._done, self._store, self._loader)
+
+    def history(self, reading: Reading) -> History:
+        with self._lock:
+            return self._analysis.history(reading.device, reading.name)
+
+    def reply_history(self, device: DeviceId | None = None) -> History:
+        with self._lock:
+            return self._analysis.reply_history(device)
+
+    def _take(self) -> Snapshot:
+        with self._lock:
+            analysis = self._analysis
+            return Snapshot(
+                analysis.bus(), analysis.devices(), analysis.readings(), analysis.findings()
+            )

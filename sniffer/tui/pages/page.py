@@ -1,0 +1,45 @@
+"""What the pages have in common."""
+
+from typing import TYPE_CHECKING, cast
+
+from textual.containers import Vertical
+from textual.widget import Widget
+
+from sniffer.analysis import Device, DeviceId
+from sniffer.tui.model.capture import Capture
+
+if TYPE_CHECKING:
+    from sniffer.tui.screens.browser import Browser
+
+
+class Page(Vertical):
+    main: Widget
+    """Has the focus when the page is turned to."""
+
+    def __init__(self, capture: Capture) -> None:
+        super().__init__()
+        self.capture = capture
+
+    @property
+    def browser(self) -> "Browser":
+        return cast("Browser", self.screen)
+
+    def catch_up(self) -> None:
+        """Show the capture as it is now. Called several times a second while the page is open."""
+        raise NotImplementedError
+
+    def on_mount(self) -> None:
+        self.catch_up()
+
+    def device(self, wanted: DeviceId) -> Device | None:
+        return next((d for d in self.capture.survey.snapshot.devices if d.id == wanted), None)
+
+    def age(self, time: float | None) -> str:
+        now = self.capture.loader.now()
+        if time is None or now is None:
+            return ""
+        seconds = max(now - time, 0.0)
+        for unit, size in (("d", 86400), ("h", 3600), ("min", 60)):
+            if seconds >= 2 * size:
+                return f"{seconds / size:.0f} {unit}"
+        return f"{seconds:.0f} s"

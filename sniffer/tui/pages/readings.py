@@ -1,0 +1,99 @@
+"""The latest value of everything on the bus."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+
+from sniffer.analysis import Reading
+from sniffer.outputs.report.wording import value
+from sniffer.tui.model.capture import Capture
+from sniffer.tui.pages.page import Page
+from sniffer.tui.theme import protocol_colour
+from sniffer.tui.widgets.plot import Plot
+from sniffer.tui.widgets.table import Column, ItemTable, Row
+
+_COLUMNS = (
+    Column("Device"),
+    Column("Stream", widest=44, spare=4),
+    Column("Name"),
+    Column("Value", right=True, widest=26),
+    Column("Unit"),
+    Column("Age", right=True),
+    Column("Lowest", right=True, spare=2),
+    Column("Highest", right=True, spare=3),
+    Column("Count", right=True, spare=1),
+)
+
+
+def _latest(reading: Reading) -> str:
+    if reading.last is None:
+        return reading.label or "no value"
+    return value(reading.last, reading.guessed) + (f" ({reading.label})" if reading.label else "")
+
+
+class ReadingsPage(Page):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "frame", "Its latest frame"),
+        Binding("p", "profile", "Assign profile"),
+    ]
+
+    def __init__(self, capture: Capture) -> None:
+        super().__init__(capture)
+        self.main = self.table = ItemTable[Reading](
+            _COLUMNS, self._row, lambda reading: (reading.device, reading.name)
+        )
+        self.table.placeholder = "No device has given a value"
+        self.table.moved, self.table.chosen = self._draw_plot, self.action_frame
+        self._plot = Plot()
+        self._plot.add_class("below")
+        self._several_streams = False
+
+    def compose(self) -> ComposeResult:
+        yield self.table
+        yield self._plot
+
+    def catch_up(self) -> None:
+        snapshot = self.capture.survey.snapshot
+        self._several_streams = len({device.stream for device in snapshot.devices}) > 1
+        self.table.show(snapshot.readings)
+        self._draw_plot()
+
+    def action_frame(self) -> None:
+        if reading := self.table.current:
+            self.browser.show_frame(reading.frame)
+
+    def action_profile(self) -> None:
+        reading = self.table.current
+        self.browser.choose_profile(self.device(reading.device) if reading else None)
+
+    def _row(self, reading: Reading) -> Row:
+        def extreme(amount: float | None) -> tuple[str, str]:
+            return "" if amount is None else value(amount, reading.guessed), "muted"
+
+        ink = "warning" if reading.last is None else "italic" if reading.guessed else "bold"
+        cells = (
+            (str(reading.device), protocol_colour(reading.device.protocol)),
+            (reading.device.stream * self._several_streams, "muted"),
+            (reading.name, ""),
+            (_latest(reading), ink),
+            (reading.unit or "", ""),
+            (self.age(reading.time), "muted"),
+            extreme(reading.lowest),
+            extreme(reading.highest),
+            (f"{reading.count:,}", "muted"),
+        )
+        return Row(cells)
+
+    def _draw_plot(self) -> None:
+        if (reading := self.table.current) is None:
+            self._plot.show("Plot", ())
+            return
+        title = f"{reading.device} · {reading.name}" + (f", {reading.unit}" if reading.unit else "")
+        self._plot.show(
+            title + " · the type is guessed (?); p assigns a profile" * reading.guessed,
+            self.capture.survey.history(reading),
+            protocol_colour(reading.device.protocol),
+            empty=f"Nothing to plot: {_latest(reading)}",
+            timed=reading.time is not None,
+        )

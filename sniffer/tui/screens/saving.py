@@ -1,0 +1,79 @@
+"""The dialog that asks what to save, and where."""
+
+import os
+import time
+from collections.abc import Callable
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.widgets import Input
+
+from sniffer.errors import BustapError
+from sniffer.outputs.report.wording import counted
+from sniffer.tui.model.capture import Capture
+from sniffer.tui.model.saving import target_exists
+from sniffer.tui.screens.dialogs import Dialog, Question
+from sniffer.tui.widgets.bars import KeyStrip
+from sniffer.tui.widgets.entry import Field
+from sniffer.tui.widgets.facts import Fact, Facts
+
+_FORMATS = "The ending picks the format: .pcapng or .pcap (to open again), .jsonl, .csv."
+
+
+class SaveDialog(Dialog):
+    """`save` gets the path, and whether only the filtered frames are wanted."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("tab,up,down", "switch", priority=True)]
+
+    def __init__(
+        self, capture: Capture, save: Callable[[str, bool], None], offer_filtered: bool
+    ) -> None:
+        self._capture, self._save = capture, save
+        self._offer_filtered = self._filtered = offer_filtered and bool(capture.filtering)
+        self._which = KeyStrip()
+        self._which.paper = "text on page"
+        self._hint = Facts(facts=[Fact("", _FORMATS, "muted")], grows=True)
+        name = Field(time.strftime("bustap-%Y%m%d-%H%M%S.pcapng"))
+        switch = {"tab": "All or filtered"} if self._offer_filtered else {}
+        buttons = {"enter": "Save", **switch, "escape": "Cancel"}
+        super().__init__("Save", buttons, self._which, name, self._hint)
+
+    def on_mount(self) -> None:
+        self._show_which()
+
+    def action_switch(self) -> None:
+        self._filtered = self._offer_filtered and not self._filtered
+        self._show_which()
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        path = os.path.expanduser(event.value.strip())
+        try:
+            if not path:
+                raise BustapError("Name a file")
+            exists = target_exists(path, self._capture.inputs)
+        except BustapError as error:
+            self._hint.show([Fact("", str(error), "error")])
+            return
+
+        def save() -> None:
+            if self.is_active:
+                self.dismiss()
+                self._save(path, self._filtered)
+
+        if exists:
+            self.app.push_screen(Question("Replace?", f"{path} exists.", {"y": ("Replace", save)}))
+        else:
+            save()
+
+    def _show_which(self) -> None:
+        choices = {False: f"All: {counted(self._capture.store.count, 'frame')}"}
+        if self._offer_filtered:
+            choices[True] = f"Filtered: {counted(len(self._capture.rows), 'frame')}"
+        self._which.show_keys(
+            [
+                ("", [(f" (●) {text} ", "bold")])
+                if filtered == self._filtered
+                else ("tab", [(f" ( ) {text} ", "muted")])
+                for filtered, text in choices.items()
+            ]
+        )

@@ -1,0 +1,74 @@
+"""The dark and the light theme. Drawing code names a colour by its purpose."""
+
+from functools import lru_cache
+from zlib import crc32
+
+from rich.style import Style
+from textual.theme import Theme
+
+MARKS = {"error": "✖", "warning": "▲", "note": "·"}
+"""So that severity never rests on colour alone."""
+
+_COLOURS = {
+    "text": ("#d7dae0", "#1f2328"),
+    "muted": ("#8b93a1", "#5f6773"),
+    "faint": ("#414855", "#c3c9d1"),
+    "page": ("#16181d", "#ffffff"),
+    "bar": ("#262a33", "#e9ecf0"),
+    "cursor": ("#24486f", "#c2defc"),
+    "resting": ("#30353f", "#e1e5ea"),
+    "accent": ("#61afef", "#0b62c4"),
+    "good": ("#7ec87e", "#17742f"),
+    "note": ("#8b93a1", "#5f6773"),
+    "warning": ("#f0c05a", "#8f5b00"),
+    "error": ("#ff7b82", "#c4202c"),
+    "owen": ("#8fd19e", "#17742f"),
+    "pulsarm": ("#5fd0d8", "#00707c"),
+    "dibus": ("#d0a2f7", "#7a3fc9"),
+    "modbus": ("#86b7ff", "#1556b8"),
+    "plugin0": ("#f5a3c7", "#ad2f75"),
+    "plugin1": ("#c9d67a", "#5d6b00"),
+}
+
+
+def colour(name: str, dark: bool) -> str:
+    return _COLOURS[name][not dark]
+
+
+def protocol_colour(protocol: str | None) -> str:
+    if protocol is None:
+        return "muted"
+    family = protocol.partition("-")[0]
+    if family in ("owen", "pulsarm", "dibus", "modbus"):
+        return family
+    return f"plugin{crc32(protocol.encode()) % 2}"
+
+
+@lru_cache(1024)
+def style_of(words: str, dark: bool) -> Style:
+    """As Rich's style definitions, with our colours: "bold error on bar". Later words win."""
+    named = (colour(word, dark) if word in _COLOURS else word for word in words.split())
+    return Style.parse(" ".join(named))
+
+
+def _theme(name: str, dark: bool) -> Theme:
+    def of(purpose: str) -> str:
+        return colour(purpose, dark)
+
+    return Theme(
+        name,
+        primary=of("accent"),
+        accent=of("accent"),
+        warning=of("warning"),
+        error=of("error"),
+        success=of("good"),
+        foreground=of("text"),
+        background=of("page"),
+        surface=of("resting"),
+        panel=of("bar"),
+        dark=dark,
+        variables={"text-muted": of("muted"), "input-selection-background": of("cursor")},
+    )
+
+
+DARK, LIGHT = _theme("bustap-dark", True), _theme("bustap-light", False)
