@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import cache, cached_property
 from typing import Any
 
-from dissectors.backends.output import Fault, Output, RecordOutput, TreeOutput
+from dissectors.backends.output import UNVOUCHED, Fault, Output, RecordOutput, TreeOutput
 from dissectors.backends.python import Depth, compile_layouts
 from dissectors.language.protocol import Protocol
 from dissectors.profiles.model import Entries
@@ -44,9 +44,8 @@ class Dissector:
     def details(self, raw: bytes, is_response: bool, request: bytes, profile: Entries) -> Details:
         output = RecordOutput(self._names, request, is_response, profile, self.settings)
         summary = _run(self._read_record, output, raw, None)
-        # Numbers that no checksum vouches for stay in the fields, but are not offered as readings.
-        vouched = summary[0] not in ("bad-checksum", "truncated")
-        return summary, output.values if vouched else [], output.all_fields()
+        values = [] if summary[0] in UNVOUCHED else output.values
+        return summary, values, output.all_fields() if output.repeated else output.fields
 
     def tree(self, raw: bytes, is_response: bool, request: bytes, profile: Entries) -> TreeNode:
         root = TreeNode(self.protocol.title, 0, len(raw))
@@ -66,4 +65,4 @@ def _run(read: Callable[..., Any], output: Output, raw: bytes, root: TreeNode | 
     except Exception as error:
         # A plugin's own function may fail; that must cost one frame, not the capture.
         output.report(output.names.malformed, f"{DECODER_FAILED}: {error!r}", 0, 0)
-    return output.conclude()
+    return output.conclude() if output.told or output.problems else ("ok", output.said, [])

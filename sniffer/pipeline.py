@@ -51,19 +51,20 @@ class Pipeline:
             self._links[event.link] = _LinkState(event.link, self._decoding)
             return evicted + self.feed(event)
         if isinstance(event, Chunk):
-            framer = state.framers.get(event.direction)
-            if framer is None:
-                framer = Framer(self._decoding.index, state.context, event.direction)
-                state.framers[event.direction] = framer
-            earlier, state.speaking = state.speaking, framer
-            if earlier is not framer and earlier and earlier.buffer:
-                return self._place(
-                    state, earlier.turn(event.time) + framer.feed(event.data, event.time)
-                )
+            framer = state.speaking
+            if framer is None or framer.direction != event.direction:
+                return self._place(state, self._turn(state, event)) + self.feed(event)
             return self._place(state, framer.feed(event.data, event.time))
         if isinstance(event, Break):
             return self._break(event, state)
         return self._place(state, [event])
+
+    def _turn(self, state: _LinkState, chunk: Chunk) -> list[Record]:
+        if chunk.direction not in state.framers:
+            framer = Framer(self._decoding.index, state.context, chunk.direction)
+            state.framers[chunk.direction] = framer
+        earlier, state.speaking = state.speaking, state.framers[chunk.direction]
+        return earlier.turn(chunk.time) if earlier and earlier.buffer else []
 
     def finish(self) -> list[Frame]:
         """The frames still buffered, at the end of the input."""

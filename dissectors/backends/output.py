@@ -2,8 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from functools import partial
 from math import isfinite
 from typing import Any, cast
+
+import msgspec
 
 from dissectors.language.expressions import BOOL, BYTES, NUMBER, TEXT
 from dissectors.language.names import Field, Namespace, Problem
@@ -13,37 +16,31 @@ from dissectors.results import Finding, TreeNode, Value
 MOST_ITEMS = 100_000
 """How many turns all the loops of one frame may take together."""
 READINGS_IN_SUMMARY = 4
-_WORST_FIRST = ("bad-checksum", "truncated", "malformed")
+UNVOUCHED = ("bad-checksum", "truncated")
+"""No checksum vouches for the content of such frames."""
+_WORST_FIRST = (*UNVOUCHED, "malformed")
 
 
 class Fault(Exception):
     """Ends the innermost window. Its args are a text and a range, or none if already reported."""
 
 
-class Output:
-    """The summary and the findings. Attributes that most frames leave alone are class defaults."""
+class Output(msgspec.Struct, gc=False):
+    """The summary and the findings."""
 
-    said = ""
-    told = ""
-    readings = 0
-    budget = MOST_ITEMS
+    names: Namespace
+    request: bytes
+    is_response: bool
+    profile: Mapping[str, Mapping[str, Any]]
+    settings: Mapping[str, int]
+    said: str = ""
+    told: str = ""
+    last_told: str | None = None
+    readings: int = 0
+    budget: int = MOST_ITEMS
     problems: dict[Problem, tuple[str, int, int, int]] | None = None
     _views: tuple[tuple[int, int], ...] = ((0, 1),)
     """For the wire and each Decoded within: its first wire byte, and wire bytes to a byte."""
-
-    def __init__(
-        self,
-        names: Namespace,
-        request: bytes,
-        is_response: bool,
-        profile: Mapping[str, Mapping[str, Any]],
-        settings: Mapping[str, int],
-    ) -> None:
-        self.names = names
-        self.request = request
-        self.is_response = is_response
-        self.profile = profile
-        self.settings = settings
 
     def conclude(self) -> tuple[str, str, list[Finding]]:
         """The status, the summary and the findings."""
@@ -54,17 +51,16 @@ class Output:
             summary += f", +{untold} more" if untold > 0 else ""
         if not self.problems:
             return "ok", summary, []
+        failures = [each for each in self.problems if each.status in _WORST_FIRST]
+        worst = min(failures, key=lambda each: _WORST_FIRST.index(each.status), default=None)
+        status = worst.status if worst else "ok"
         findings = [
-            Finding(
-                problem.code, problem.severity, text + (f" (and {more} more)" * (more > 0)), *at
-            )
+            Finding(problem.code, problem.severity, text + f" (and {more} more)" * (more > 0), *at)
             for problem, (text, more, *at) in self.problems.items()
+            # What damaged bytes seem to say is no finding about the device.
+            if problem.status != "ok" or status not in UNVOUCHED
         ]
-        for status in _WORST_FIRST:
-            for problem in self.problems:
-                if problem.status == status:
-                    return status, f"[{problem.title}] {summary}".rstrip(), findings
-        return "ok", summary, findings
+        return status, f"[{worst.title}] {summary}".rstrip() if worst else summary, findings
 
     def report(self, problem: Problem, text: str, start: int, end: int) -> None:
         if self.problems is None:
@@ -133,7 +129,9 @@ class Output:
         self.readings += 1
         reading = Value(name + suffix, value, unit or None, guessed, label or None, time or None)
         if self.readings <= READINGS_IN_SUMMARY:
-            self.told += (", " if self.told else "") + _in_words(reading, digits)
+            named = "" if reading.name == self.last_told else f"{reading.name} = "
+            self.told += f"{', ' if self.told else ''}{named}{_in_words(reading, digits)}"
+            self.last_told = reading.name
         self._keep(parent, reading, digits, start, end)
 
     def _keep(self, parent: Any, reading: Value, digits: int, start: int, end: int) -> None:
@@ -143,11 +141,11 @@ class Output:
 class RecordOutput(Output):
     """Also the values, and the fields by name."""
 
-    def __init__(self, *context: Any) -> None:
-        Output.__init__(self, *context)
-        self.values: list[Value] = []
-        self.fields: dict[str, Any] = {}
-        self.repeated: defaultdict[str, list[Any]] = defaultdict(list)
+    values: list[Value] = []
+    fields: dict[str, Any] = {}
+    repeated: defaultdict[str, list[Any]] = msgspec.field(
+        default_factory=partial(defaultdict, list)
+    )
 
     def all_fields(self) -> dict[str, Any]:
         fields = self.fields
@@ -207,8 +205,8 @@ class TreeOutput(Output):
 
 def _in_words(reading: Value, digits: int) -> str:
     if reading.value is None:
-        return f"{reading.name} = {reading.label or 'none'}"
-    words = f"{reading.name} = {show_value(reading.value, digits)}"
+        return reading.label or "none"
+    words = show_value(reading.value, digits)
     if reading.guessed:
         words += "?"
     if reading.unit:
@@ -217,7 +215,7 @@ def _in_words(reading: Value, digits: int) -> str:
 
 
 def _dated(reading: Value, digits: int) -> str:
-    words = _in_words(reading, digits)
+    words = f"{reading.name} = {_in_words(reading, digits)}"
     return f"{words} at {reading.time}" if reading.time else words
 
 

@@ -1,19 +1,24 @@
 """The Python back end: descriptions become source text, and that becomes functions."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import Enum
+from struct import unpack_from
 from typing import Any
 
 from dissectors.backends.generator import Generator, silent_width
 from dissectors.backends.output import Fault
+from dissectors.backends.sharing import share_subexpressions
 from dissectors.language import nodes as n
-from dissectors.language.expressions import BYTES, TEXT, Function, Operand
+from dissectors.language.expressions import BYTES, TEXT, Function, Operand, expression
+from dissectors.language.functions import byte
 from dissectors.language.names import Field
 from dissectors.language.protocol import Protocol
 from dissectors.language.texts import escaped
 from dissectors.results import Value
+
+_STRUCT_CODES = {1: "B", 2: "H", 4: "I"}
 
 
 class Depth(Enum):
@@ -26,8 +31,21 @@ class Depth(Enum):
 
 def compile_expression(operand: Operand, parameters: str = "b") -> Callable[..., Any]:
     """A function of the bytes `b`, the request `r` or the settings `s`, as `parameters` lists."""
+    return _compile_alone([operand], parameters, "{}")
+
+
+def compile_expressions(operands: Sequence[Operand], parameters: str) -> Callable[..., Any]:
+    """One function that gives a tuple of the results, and computes what they share once."""
+    return _compile_alone(operands, parameters, "({},)")
+
+
+def _compile_alone(operands: Sequence[Operand], parameters: str, result: str) -> Callable[..., Any]:
     generator = PythonGenerator(Depth.SUMMARY, frozenset())
-    generator.line(f"def run({parameters}): return {generator.code_alone(operand)}")
+    shared, results = share_subexpressions([expression(each) for each in operands])
+    with generator.indented(f"def run({parameters}):"):
+        for variable, value in shared:
+            generator.line(f"{generator.code_alone(variable)} = {generator.code_alone(value)}")
+        generator.line(f"return {result.format(', '.join(map(generator.code_alone, results)))}")
     return generator.load("run")
 
 
@@ -44,7 +62,12 @@ class PythonGenerator(Generator):
         super().__init__()
         self._depth, self._repeated = depth, repeated
         self.builds_tree = depth is Depth.TREE
-        self._globals = {"from_bytes": int.from_bytes, "Fault": Fault, "Value": Value}
+        self._globals = {
+            "from_bytes": int.from_bytes,
+            "Fault": Fault,
+            "Value": Value,
+            "unpack_from": unpack_from,
+        }
 
     def load(self, name: str) -> Callable[..., Any]:
         scope: dict[str, Any] = dict(self._globals)
@@ -69,6 +92,8 @@ class PythonGenerator(Generator):
         return name
 
     def call(self, function: Function, arguments: list[str]) -> str:
+        if function is byte and arguments[1].isdigit():
+            return "({0}[{1}] if len({0}) > {1} else 0)".format(*arguments)
         if isinstance(function.python, str):
             return function.python.format(*arguments)
         return f"{self.constant(function.python)}({', '.join(arguments)})"
@@ -146,13 +171,31 @@ class PythonGenerator(Generator):
             self.line(f"values.append(Value({name}, {value}, None, False))")
 
     def repeat_times(self, node: n.Repeat, times: str) -> None:
+        """Where a loop only lists fixed-size items, one check of the length serves all of them."""
         width = silent_width(node.body)
-        if not width or self._depth is not Depth.SUMMARY:
+        leaves = [each for each in n.walk(node.body) if not isinstance(each, n.Group)]
+        reads = [each for each in leaves if isinstance(each, n.Int)]
+        batched = len(reads) == 1 and reads[0] is leaves[0] and width in _STRUCT_CODES
+        if width and self._depth is Depth.SUMMARY:
+            self.line(f"if 0 <= {times} * {width} <= e - p: p += {times} * {width}")
+        elif batched and self._depth is Depth.RECORD:
+            with self.indented(f"if 0 < {times} * {width} <= e - p:"):
+                self._batch(node, times, reads[0], tuple(leaves[1:]))
+        else:
             super().repeat_times(node, times)
             return
-        self.line(f"if 0 <= {times} * {width} <= e - p: p += {times} * {width}")
         with self.indented("else:"):
             super().repeat_times(node, times)
+
+    def _batch(self, node: n.Repeat, times: str, read: n.Int, rest: n.Block) -> None:
+        layout = f"{'>' if read.order == 'big' else '<'}%d{_STRUCT_CODES[read.size]}"
+        self.line(f"column = unpack_from({layout!r} % {times}, b, p)")
+        if read.field:
+            self.line(f"many[{read.field.name!r}] += column")
+        index, item = (self.code(it) if it is not None else "_" for it in (node.index, read.into))
+        with self._suite(f"for {index}, {item} in enumerate(column):"):
+            self.line(f"p += {read.size}")
+            self.block(rest)
 
 
 def _repeated_fields(protocol: Protocol) -> frozenset[Field]:

@@ -105,7 +105,7 @@ class Expr(Struct, frozen=True, eq=False):
     def among(self, *choices: int | str) -> "Expr":
         if len(choices) == 1:
             return self == choices[0]
-        return _HAS(dict.fromkeys(choices, True), self)
+        return has_key(dict.fromkeys(choices, True), self)
 
     def parts(self) -> Iterator["Expr"]:
         """This expression and all inside it."""
@@ -223,8 +223,11 @@ _OR = _operator("or", BOOL, BOOL)
 _NOT = Function("not", (BOOL,), BOOL, "(not {0})", "(not {0})")
 _MODULO = _operator("%", INT, INT)
 _FLOOR_DIVIDE = Function("//", (INT, INT), INT, "({0} // {1})", "math.floor({0} / {1})")
-_HAS = Function("among", (TABLE, ANY), BOOL, "({1} in {0})", "({0}[{1}] ~= nil)")
+has_key = Function("among", (TABLE, ANY), BOOL, "({1} in {0})", "({0}[{1}] ~= nil)")
 _WHERE = Function("where", (BOOL, ANY, ANY), ANY, "({1} if {0} else {2})", "({0} and {1} or {2})")
+
+SHORT_CIRCUITS = (_AND, _OR, _WHERE)
+"""Only their first argument is sure to be computed."""
 
 FRAME = Variable(BYTES, "frame")
 """The bytes being read: the wire's, or inside Decoded and in Pairing the decoded ones."""

@@ -14,6 +14,8 @@ from dissectors.language.expressions import (
     Function,
     Operand,
     expression,
+    has_key,
+    where,
 )
 
 size = Function("size", (BYTES,), INT, "len({0})", "#{0}", ((b"abc", 3),))
@@ -120,9 +122,12 @@ end""",
 def lookup(table: Operand, key: Operand, default: Operand) -> Expr:
     """A table's item, or the default. The items must be of the default's kind."""
     fallback = expression(default)
-    return Call(
-        fallback.kind, _lookup, (expression(table, TABLE, "lookup"), expression(key), fallback)
-    )
+    entries, wanted = expression(table, TABLE, "lookup"), expression(key)
+    if isinstance(fallback, Call):
+        # So that the default is computed only when it is needed.
+        found = Call(fallback.kind, _lookup, (entries, wanted, expression(None)))
+        return where(has_key(entries, wanted), found, fallback)
+    return Call(fallback.kind, _lookup, (entries, wanted, fallback))
 
 
 is_empty = Function(

@@ -9,8 +9,8 @@ from dissectors.bus import LONGEST_GLITCH, is_glitch
 from sniffer.events import Record
 from sniffer.framing.context import Context
 from sniffer.framing.matcher import Matcher
-from sniffer.framing.patterns import MORE, PatternIndex
-from sniffer.framing.reads import Reads
+from sniffer.framing.patterns import MORE, Pattern, PatternIndex
+from sniffer.framing.reads import Reads, Times
 from sniffer.framing.remnants import LONGEST_UNKNOWN, Piece, Remnant
 
 QUIET = 0.25
@@ -25,7 +25,7 @@ _STEPS_BEFORE_SEARCH = 32
 
 class Framer:
     def __init__(self, index: PatternIndex, context: Context, direction: int) -> None:
-        self._index, self._context, self._direction = index, context, direction
+        self._index, self._context, self.direction = index, context, direction
         self._link = context.link
         self._reads = Reads(context)
         self._matcher = Matcher(index, context)
@@ -39,9 +39,13 @@ class Framer:
     def feed(self, data: bytes, time: float | None) -> list[Record]:
         if not data:
             return []
+        self._timed, self._heard_at = time is not None, None
+        if not self.buffer:
+            length, pattern = self._matcher.match(data, 0, True, 0)
+            if pattern and length == len(data):
+                return [self._intact(data, pattern, self._reads.whole(length, time))]
         self._reads.add(len(data), time)
         self.buffer += data
-        self._timed, self._heard_at = time is not None, None
         records = self._advance(0)
         if self._scan > self._index.longest + 2 * LONGEST_UNKNOWN:
             records += self._give_up_settled(LONGEST_UNKNOWN)
@@ -50,7 +54,8 @@ class Framer:
     def flush(self) -> list[Record]:
         """No more bytes will join these."""
         records = self._advance(len(self.buffer))
-        records += self._records(self._cut(self.buffer), self.buffer)
+        if self.buffer:
+            records += self._records(self._cut(self.buffer), self.buffer)
         self.buffer, self._scan, self._waiting_since = b"", 0, None
         return records
 
@@ -100,7 +105,7 @@ class Framer:
 
     def _advance(self, impatient_before: int) -> list[Record]:
         data, at, taken = self.buffer, self._scan, 0
-        size, context, records = len(data), self._context, []
+        size, records = len(data), []
         while at < size:
             length, pattern = self._matcher.match(data, at, at >= impatient_before, at - taken)
             if pattern is None:
@@ -114,20 +119,22 @@ class Framer:
                 remnant = data[taken:at]
                 records += self._records(self._cut(remnant), remnant)
             taken = at + length
-            raw = data[at:taken]
-            first, last, arrivals = self._reads.take(length)
-            records.append(
-                Record(self._link, raw, pattern.name, True, first, last, arrivals, self._direction)
-            )
-            if len(arrivals) > 1:
-                context.learn_timing(arrivals)
-            station = raw[pattern.station_start : pattern.station_end]
-            if (pattern.name, station) not in context.stations:
-                context.remember(pattern.name, station)
-            context.last_pattern, context.last_role, context.last_raw = pattern, pattern.role, raw
-            at, self._matcher.noise, self._waiting_since = taken, 0, None
+            records.append(self._intact(data[at:taken], pattern, self._reads.take(length)))
+            at = taken
         self.buffer, self._scan = data[taken:], at - taken
         return records
+
+    def _intact(self, raw: bytes, pattern: Pattern, times: Times) -> Record:
+        context, name = self._context, pattern.name
+        first, last, arrivals = times
+        if len(arrivals) > 1:
+            context.learn_timing(arrivals)
+        station = raw[pattern.station_start : pattern.station_end]
+        if (name, station) not in context.stations:
+            context.remember(name, station)
+        context.last_pattern, context.last_role, context.last_raw = pattern, pattern.role, raw
+        self._matcher.noise, self._waiting_since = 0, None
+        return Record(self._link, raw, name, True, first, last, arrivals, self.direction)
 
     def _cut(self, remnant: bytes) -> list[Piece]:
         if is_glitch(remnant):
@@ -150,7 +157,7 @@ class Framer:
         for start, end, protocol, intact in pieces:
             raw, name = remnant[start:end], protocol.name if protocol else None
             records.append(
-                Record(self._link, raw, name, intact, *self._reads.take(len(raw)), self._direction)
+                Record(self._link, raw, name, intact, *self._reads.take(len(raw)), self.direction)
             )
             self._matcher.noise = 0 if intact else self._matcher.noise + len(raw)
             if protocol and intact:

@@ -22,14 +22,19 @@ class Matcher:
 
     def match(self, data: bytes, at: int, patient: bool, skipped: int) -> Match:
         """`skipped` bytes before `at` are in no frame. Unless `patient`, unfinished is no frame."""
-        left, found, context = len(data) - at, [], self._context
+        left, context = len(data) - at, self._context
+        found: list[tuple[int, Pattern]] = []
         for pattern in self._index.at(data, at):
             length = pattern.measure(data, at, left)
             if length > 0:
                 # Nearly every frame: from a known station, in its turn, right after the last.
-                if not (found or skipped or pattern.role == REQUEST == context.last_role):
+                if not (
+                    found or skipped or self.noise or pattern.role == REQUEST == context.last_role
+                ):
                     station = data[at + pattern.station_start : at + pattern.station_end]
-                    if (pattern.framing.checked or pattern is context.last_pattern) and (pattern.name, station) in context.stations:
+                    if (pattern.name, station) in context.stations and (
+                        pattern.checked or pattern is context.last_pattern
+                    ):
                         return length, pattern
                 found.append((length, pattern))
             elif length and patient:
@@ -59,10 +64,16 @@ class Matcher:
 
     def _is_doubtful(self, pattern: Pattern, data: bytes, at: int, skipped: int) -> bool:
         context = self._context
-        if not pattern.framing.checked:
-            return bool(context.last_pattern and context.last_pattern.name != pattern.name)
-        in_noise = self.noise + skipped > DEEP_IN_NOISE
-        return pattern.weak and in_noise and not context.knows(pattern.name, pattern.framing, data, at)
+        noise, last = self.noise + skipped, context.last_pattern
+        if pattern.checked:
+            return (
+                pattern.weak
+                and noise > DEEP_IN_NOISE
+                and not context.knows(pattern.name, pattern.framing, data, at)
+            )
+        if last:
+            return last.name != pattern.name or noise > DEEP_IN_NOISE
+        return noise > LONGEST_GLITCH and not context.link.network
 
     def _is_followed(self, data: bytes, end: int, patient: bool) -> int:
         """1 if an intact frame or the end of the stream comes next, else NO or MORE."""

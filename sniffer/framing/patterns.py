@@ -26,6 +26,7 @@ class Pattern:
     def __init__(self, protocol: Protocol, shape: Shape) -> None:
         self.protocol, self.framing, self.shape = protocol, protocol.framing, shape
         self.name, self.role, self.weak = protocol.name, shape.role, shape.weak
+        self.checked = self.framing.checked
         self.allowed = shape.allowed()
         self.station_start, self.station_end = self.framing.station
         self._reach = max(shape.reach, len(self.allowed))

@@ -2,11 +2,31 @@
 
 from collections import deque
 
+from msgspec import Struct
+
 from sniffer.events import Arrivals
 from sniffer.framing.context import Context
 
 Times = tuple[float | None, float | None, Arrivals]
-UNTIMED: Times = (None, None, ())
+"""When a record's first and last bytes arrived, and the reads that held them."""
+_UNTIMED: Times = (None, None, ())
+_LONG_AGO = float("-inf")
+
+
+class _Read(Struct, gc=False):
+    left: int
+    """How many of its bytes are not yet taken."""
+    time: float | None
+    step: float = 0.0
+    """Seconds from one of its bytes to the next."""
+    earliest: float = _LONG_AGO
+    """None of its bytes arrived before the read before it."""
+    silence: float = 0.0
+
+    def time_of(self, before_last: int) -> float | None:
+        if self.time is None or not self.step:
+            return self.time
+        return max(self.time - before_last * self.step, self.earliest)
 
 
 class Reads:
@@ -16,55 +36,52 @@ class Reads:
         self._context = context
         line = context.link.line
         self._known_step = line.character_time if line else 0.0
-        # Each is [bytes not yet taken, time, seconds a byte, earliest time, silence before it].
-        self._queue: deque[list] = deque()  # type: ignore[type-arg]
+        self._queue: deque[_Read] = deque()
 
     def add(self, count: int, time: float | None) -> None:
         context, step = self._context, self._known_step
-        before = context.last_time
+        before, context.last_time = context.last_time, time
         if time is None or before is None or before > time:
-            self._queue.append([count, time, step, float("-inf"), 0.0])
-        else:
-            # Far more bytes than the line could carry: a pty or a gateway, where times are as read.
-            if (count - 1) * step > 1.5 * (time - before) + 0.002:
-                step = 0.0
-            silence = time - before - count * context.character_time
-            self._queue.append([count, time, step, before, silence])
-        context.last_time = time
+            self._queue.append(_Read(count, time, step))
+            return
+        # Far more bytes than the line could carry: a pty or a gateway, where times are as read.
+        if (count - 1) * step > 1.5 * (time - before) + 0.002:
+            step = 0.0
+        silence = time - before - count * context.character_time
+        self._queue.append(_Read(count, time, step, before, silence))
+
+    def whole(self, count: int, time: float | None) -> Times:
+        """Add a read to the empty queue and take all of it."""
+        if self._known_step:
+            self.add(count, time)
+            return self.take(count)
+        self._context.last_time = time
+        return _UNTIMED if time is None else (time, time, ((count, time),))
 
     def take(self, count: int) -> Times:
-        """When the first and the last of the next bytes arrived, and the reads that held them."""
-        queue = self._queue
+        queue, arrivals = self._queue, []
         read = queue[0]
-        left, time, step, earliest, _ = read
-        first = time if time is None or not step else max(time - (left - 1) * step, earliest)
-        arrivals = []
-        while count > left:
+        first = read.time_of(read.left - 1)
+        while count > read.left:
+            if read.time is not None:
+                arrivals.append((read.left, read.time))
+            count -= read.left
             queue.popleft()
-            arrivals.append((left, time))
-            count -= left
             read = queue[0]
-            left, time, step, earliest, _ = read
-        if count == left:
+        read.left, read.silence = read.left - count, 0.0
+        if not read.left:
             queue.popleft()
-            last = time
-        else:
-            read[0], read[4] = left - count, 0.0
-            last = None if time is None else max(time - (left - count) * step, earliest)
-        if not arrivals:
-            return UNTIMED if time is None else (first, last, ((count, time),))
-        arrivals.append((count, time))
-        if first is None or last is None:
-            return UNTIMED
-        return first, last, tuple(each for each in arrivals if each[1] is not None)
+        if first is None or read.time is None:
+            return _UNTIMED
+        return first, read.time_of(read.left), (*arrivals, (count, read.time))
 
     def silences(self, count: int) -> dict[int, float]:
         """The seconds of quiet before offsets among the next bytes."""
         found, offset = {}, 0
-        for left, _, _, _, silence in self._queue:
+        for read in self._queue:
             if offset >= count:
                 break
-            if offset and silence > 0:
-                found[offset] = silence
-            offset += left
+            if offset and read.silence > 0:
+                found[offset] = read.silence
+            offset += read.left
         return found

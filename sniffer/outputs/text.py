@@ -9,6 +9,7 @@ from sniffer.frame import Frame
 from sniffer.outputs.clock import Clock
 
 GLITCHES_SHOWN = 2
+_MOST_PARTIES = 10_000
 _ROLES = {"request": "req", "response": "rsp", None: "   "}
 _COLOURS = {"error": "31", "warning": "33", "note": "2"}
 
@@ -24,21 +25,25 @@ class TextFormatter:
         self._verbose, self._colour, self._streams = verbose, colour, streams
         self._fold_glitches = fold_glitches
         self._clock = Clock()
+        self._parties: dict[tuple[str | None, str | None, str | None], str] = {}
         self.glitches = 0
 
     def lines(self, frames: list[Frame]) -> str:
-        lines, clock = [], self._clock
+        lines, clock, parties = [], self._clock.text, self._parties
+        if len(parties) > _MOST_PARTIES:
+            parties.clear()
         for frame in frames:
             record, latency = frame.record, frame.latency
             _, summary, findings = frame.brief()
-            if latency is not None:
-                summary = f"{summary}  ({latency * 1000:.1f} ms)"
+            party = (record.protocol, frame.address, frame.role)
+            who = parties.get(party) or parties.setdefault(party, _columns(*party))
+            number, time = str(frame.number).rjust(6), clock(record.time).rjust(12)
+            if latency is None:
+                line = f"{number} {time} {who} {summary}"
+            else:
+                line = f"{number} {time} {who} {summary}  ({latency * 1000:.1f} ms)"
             if record.link.network or self._streams:
-                summary = f"{summary}  @ {record.link.name}"
-            line = (
-                f"{frame.number:6d} {clock(record.time):>12} {record.protocol or '-':12} "
-                f"{frame.address or '':>11} {_ROLES[frame.role]} {summary}"
-            )
+                line = f"{line}  @ {record.link.name}"
             if findings:
                 if self._is_folded(findings):
                     continue
@@ -68,6 +73,10 @@ class TextFormatter:
         severities = {finding.severity for finding in findings}
         worst = next(severity for severity in _COLOURS if severity in severities)
         return f"\x1b[{_COLOURS[worst]}m{line}\x1b[0m"
+
+
+def _columns(protocol: str | None, address: str | None, role: str | None) -> str:
+    return f"{protocol or '-':12} {address or '':>11} {_ROLES[role]}"
 
 
 def _adds(finding: Finding, line: str) -> bool:

@@ -7,8 +7,8 @@ local WORST_FIRST = {"bad-checksum", "truncated", "malformed"}
 
 local function in_words(reading, digits)
   local label = reading.label ~= "" and reading.label
-  if reading.value == NULL then return reading.name .. " = " .. (label or "none") end
-  local words = reading.name .. " = " .. F.shown(reading.value, digits)
+  if reading.value == NULL then return label or "none" end
+  local words = F.shown(reading.value, digits)
   if reading.guessed then words = words .. "?" end
   if reading.unit ~= "" then words = words .. " " .. reading.unit end
   return label and words .. " (" .. label .. ")" or words
@@ -105,9 +105,13 @@ function Output:reading(parent, name, value, unit, guessed, label, time, key, su
   local reading = {
     name = name .. suffix, value = value, unit = unit, guessed = guessed, label = label, time = time,
   }
-  local words = in_words(reading, digits)
+  local bare = in_words(reading, digits)
+  local words = reading.name .. " = " .. bare
   self.values[#self.values + 1], self.readings = reading, self.readings + 1
-  if self.readings <= READINGS_IN_SUMMARY then self.told[self.readings] = words end
+  if self.readings <= READINGS_IN_SUMMARY then
+    self.told[self.readings] = reading.name == self.last_told and bare or words
+    self.last_told = reading.name
+  end
   self:open(parent, time ~= "" and words .. " at " .. time or words, first, stop).reading = reading
 end
 
@@ -133,16 +137,18 @@ local function conclude(o)
 end
 
 -- Returns a table with status, summary, findings, values and tree.
-local function dissect(protocol, raw, is_response, request, profile, settings)
+return function(protocol, raw, is_response, request, profile, settings)
   local o = setmetatable({
     names = protocol.names, request = request, is_response = is_response, profile = profile,
     settings = settings, said = "", told = {}, readings = 0, budget = MOST_ITEMS, findings = {},
     by_problem = {}, values = {}, tree = {}, view = {data = raw, origin = 0, scale = 1},
   }, Output)
-  o:attempt(true, function()
+  local ok, failure = pcall(o.attempt, o, true, function()
     local stop = protocol.read(o, raw, 0, #raw, o.tree, 0)
     if stop < #raw then o:surplus("the frame", stop, #raw) end
   end, o.names.truncated)
+  -- A plugin's own function may fail; that must cost one frame, not the capture.
+  if not ok then o:report(o.names.malformed, DECODER_FAILED .. ": " .. tostring(failure), 0, 0) end
   o.status, o.summary = conclude(o)
   if o.status == "bad-checksum" or o.status == "truncated" then o.values = {} end
   return o
