@@ -110,6 +110,7 @@ class Pairer:
         frame = Frame(number, record, rules.dissector, role, address)
         if role == RESPONSE:
             self._answer(frame, rules, content, key)
+            address = frame.address = frame.address or None
         elif not record.echo:
             frame.expects_reply, pending = expects_reply, self._pending
             if pending:
@@ -167,6 +168,8 @@ class Pairer:
             if latency > self._slowest and request is last and record.raw != asked.raw:
                 self._slowest = latency
         frame.reply_to = request.number
+        if frame.address == "":
+            frame.address = rules.facts(request.content, rules.settings)[0]
         request.answered = True
         if asked.intact:
             frame.request = request.content

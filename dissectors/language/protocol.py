@@ -102,7 +102,7 @@ class Pairing(Struct, frozen=True, eq=False):
     """Expressions on FRAME and, where they compare, on a pending REQUEST."""
 
     address: Operand
-    """The polled device, as text."""
+    """The polled device, as text. A reply that leaves it empty gets its request's."""
     answers: Operand
     """FRAME, if it is a reply, is the reply to REQUEST."""
     role: Operand = ""
