@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, to_builtins
 
 from dissectors import bus
 from dissectors.dissector import Details, Dissector, Summary
@@ -124,6 +124,11 @@ class Frame(Struct, gc=False, eq=False):
 
     def as_dict(self) -> dict[str, Any]:
         """The record, as `--format jsonl` prints it."""
+        plain: dict[str, Any] = to_builtins(self.facts())
+        return plain
+
+    def facts(self) -> dict[str, Any]:
+        """The same, with values and findings left as objects."""
         (status, summary, findings), values, fields = self._details or self.details()
         record = self.record
         facts = {

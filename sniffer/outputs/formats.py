@@ -44,7 +44,7 @@ def _json_lines(file: BinaryIO) -> Export:
     encode = Encoder().encode_lines
 
     def write(frames: list[Frame]) -> None:
-        data = encode([frame.as_dict() for frame in frames])
+        data = encode([frame.facts() for frame in frames])
         file.write(data if data.isascii() and b"\x7f" not in data else _escape_invisible(data))
 
     return write

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -25,7 +26,8 @@ READING_COLUMNS = (
     "frame",
 )
 
-_STARTS_A_FORMULA = ("=", "+", "-", "@")
+# A spreadsheet set to the other delimiter starts a new cell after a comma or semicolon.
+_FORMULA = re.compile(r'(^(?=[" ]*[-+=@])|[,;](?="*[-+=@]|[" ]*[=@]))')
 _Row = Iterable[Any]
 
 
@@ -80,16 +82,7 @@ class Table:
             return repr(value).replace(".", self._point)
         if not isinstance(value, str):
             return value
-        # A spreadsheet set to the other delimiter starts a new cell after each of these.
-        safe = printable(value)
-        for delimiter in ",;":
-            if delimiter in safe:
-                safe = delimiter.join(map(_defused, safe.split(delimiter)))
-        return _defused(safe)
-
-
-def _defused(text: str) -> str:
-    return f"'{text}" if text.lstrip('"').startswith(_STARTS_A_FORMULA) else text
+        return _FORMULA.sub(r"\1'", printable(value))
 
 
 def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:

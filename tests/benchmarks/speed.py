@@ -69,12 +69,18 @@ def rows(folder, counts):
     for count in counts:
         path = write_user0(folder / "modbus.pcap", modbus_frames, count)
         repeats = 5 if count <= 100_000 else 1
-        yield race("Modbus RTU frames to summary lines", path, count, [], USER0_AS_RTU, "0.5x; 1x", repeats)
+        yield race(
+            "Modbus RTU frames to summary lines", path, count, [], USER0_AS_RTU, "0.5x; 1x", repeats
+        )
         as_json = ["--format", "jsonl"], [*USER0_AS_RTU, "-T", "ek"]
-        yield race("Modbus RTU frames to JSON Lines", path, count, *as_json, "1.5x; 3x", min(repeats, 3))
+        yield race(
+            "Modbus RTU frames to JSON Lines", path, count, *as_json, "1.5x; 3x", min(repeats, 3)
+        )
     plugin = ["-X", f"lua_script:{ROOT / 'lua' / 'bustap.lua'}"]
     path = write_user0(folder / "vendors.pcap", vendor_frames, counts[0])
-    yield race("OWEN, Pulsar-M and DiBUS frames to summary lines", path, counts[0], [], plugin, "1x; 3x", 3)
+    yield race(
+        "OWEN, Pulsar-M and DiBUS frames to summary lines", path, counts[0], [], plugin, "1x; 3x", 3
+    )
     path = write_user0(folder / "tiny.pcap", modbus_frames, 6)
     yield race("frames, start to exit", path, 6, [], USER0_AS_RTU, "1x", 21)
     size = 50 * counts[0]

@@ -46,7 +46,11 @@ def _modbus(dice):
         23: (span + span + words, words),
     }[function]
     reply = bytes([function]) + reply if dice.random() > 0.04 else bytes([function | 128, 2])
-    return str(unit), modbus.rtu_frame(unit, bytes([function]) + request), modbus.rtu_frame(unit, reply)
+    return (
+        str(unit),
+        modbus.rtu_frame(unit, bytes([function]) + request),
+        modbus.rtu_frame(unit, reply),
+    )
 
 
 def _pulsar(dice):
@@ -68,13 +72,21 @@ def _pulsar(dice):
         ]
     )
     answer = (function, reply) if dice.random() > 0.04 else (0, b"\2")
-    return address, pulsar.frame(address, function, request, request_id), pulsar.frame(address, *answer, request_id)
+    return (
+        address,
+        pulsar.frame(address, function, request, request_id),
+        pulsar.frame(address, *answer, request_id),
+    )
 
 
 def _owen(dice):
     address, value = dice.randint(1, 40), owen.float24(dice.uniform(-50, 900))
     name, asked, data = dice.choice(
-        (("PV", b"", value), ("rEAd", b"", value + dice.randbytes(3)), ("SP", b"\0\1", value + b"\0\1"))
+        (
+            ("PV", b"", value),
+            ("rEAd", b"", value + dice.randbytes(3)),
+            ("SP", b"\0\1", value + b"\0\1"),
+        )
     )
     reply = owen.frame(address, name, data)
     written = name == "SP" and dice.random() < 0.5
@@ -99,7 +111,9 @@ def _dibus(dice):
 MAKERS = {"modbus-rtu": _modbus, "pulsarm": _pulsar, "owen": _owen, "dibus": _dibus}
 
 
-def awkward_bus(exchanges, seed=0, glitches=0.0, damaged=0.0, unanswered=0.0, protocols=tuple(MAKERS)):
+def awkward_bus(
+    exchanges, seed=0, glitches=0.0, damaged=0.0, unanswered=0.0, protocols=tuple(MAKERS)
+):
     """Transmissions at 9600 8N1, as the simulator gives them."""
     dice, scenario = random.Random(seed), Scenario()
     now, step, number = scenario.start, scenario.line.character_time, 0
@@ -122,7 +136,15 @@ def awkward_bus(exchanges, seed=0, glitches=0.0, damaged=0.0, unanswered=0.0, pr
             side = dice.choice(("before", "after")) if dice.random() < glitches else None
             if side == "before":
                 yield send("glitch", dice.choice((b"\0", b"\xfe", b"\xff")))
-            yield send("frame", data, protocol=protocol, role=role, address=address, intact=intact, reply_to=asked)
+            yield send(
+                "frame",
+                data,
+                protocol=protocol,
+                role=role,
+                address=address,
+                intact=intact,
+                reply_to=asked,
+            )
             asked = number
             if side == "after":
                 yield send("glitch", dice.choice((b"\0", b"\xfe", b"\xff")))

@@ -1,0 +1,89 @@
+"""Imports go one way: each layer may use only those before it."""
+
+import ast
+import subprocess
+import sys
+
+from tests.support import ROOT
+
+LAYERS = [
+    "dissectors",
+    "sniffer.errors sniffer.escaping sniffer.line sniffer.events sniffer.stored",
+    "sniffer.simulator sniffer.sources",
+    "sniffer.framing",
+    "sniffer.frame sniffer.pairing",
+    "sniffer.plugins sniffer.profiles sniffer.decoding sniffer.pipeline",
+    "sniffer.filters sniffer.probe sniffer.session",
+    "sniffer.analysis",
+    "sniffer.outputs",
+    "sniffer.tui sniffer.wireshark",
+    "sniffer.cli",
+    "bustap",
+]
+INPUT_OUTPUT_AND_CLOCKS = {
+    "asyncio",
+    "io",
+    "os",
+    "pathlib",
+    "select",
+    "serial",
+    "socket",
+    "subprocess",
+    "sys",
+    "threading",
+    "time",
+}
+
+
+def layer_of(module):
+    for number, names in enumerate(LAYERS):
+        if any(f"{module}.".startswith(f"{name}.") for name in names.split()):
+            return number
+    assert not module.startswith("sniffer."), f"{module} is in no layer"
+    return -1
+
+
+def imports(*folders):
+    """Each module of the project under these paths, with each module that it imports."""
+    for folder in folders:
+        paths = [*(ROOT / folder).rglob("*.py"), *ROOT.glob(f"{folder}.py")]
+        assert paths, folder
+        for path in paths:
+            if path != ROOT / "sniffer" / "__init__.py":
+                module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+                for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+                    if isinstance(node, ast.Import):
+                        yield from ((module, each.name) for each in node.names)
+                    elif isinstance(node, ast.ImportFrom):
+                        assert node.level == 0, f"{module} has a relative import"
+                        yield from ((module, f"{node.module}.{each.name}") for each in node.names)
+
+
+def test_no_module_imports_from_a_later_layer():
+    found = imports("dissectors", "sniffer", "bustap")
+    assert [(module, used) for module, used in found if layer_of(used) > layer_of(module)] == []
+
+
+def test_nothing_between_source_and_output_touches_the_outside():
+    found = imports(
+        "dissectors",
+        *(
+            f"sniffer/{name}"
+            for name in ("framing", "frame", "pairing", "pipeline", "analysis", "filters")
+        ),
+    )
+    assert [pair for pair in found if pair[1].split(".")[0] in INPUT_OUTPUT_AND_CLOCKS] == []
+
+
+def test_the_simulator_shares_nothing_with_the_dissectors_that_it_tests():
+    assert [pair for pair in imports("sniffer/simulator") if pair[1].startswith("dissectors")] == []
+
+
+def test_decoding_a_file_loads_no_heavy_library():
+    script = (
+        "import sys; from sniffer.cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
+    )
+    command = [sys.executable, "-c", script, "decode", "-q", ROOT / "captures" / "mixed.pcapng"]
+    loaded = set(subprocess.check_output(command, text=True).split())
+    assert "sniffer.pipeline" in loaded
+    assert not loaded & {"pyshark", "rich", "scapy", "serial", "textual"}
