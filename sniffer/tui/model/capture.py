@@ -17,6 +17,7 @@ from sniffer.tui.model.survey import Survey
 from sniffer.tui.model.worker import Worker
 
 MOST_NOTICES = 100
+_FILTER_SLICES_AT_ONCE = 4
 
 
 class Notices:
@@ -87,7 +88,7 @@ class Capture:
         if text:
             keep = compile_filter(text, self.vocabulary)
             self.filtering = Filtering(text, keep, self.store, self.loader)
-            self.worker.add(self.filtering)
+            self.worker.add(self.filtering, _FILTER_SLICES_AT_ONCE)
         else:
             self.filtering = None
         if earlier:

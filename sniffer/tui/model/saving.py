@@ -52,7 +52,7 @@ class Saving(Job):
         last: int | None,
     ) -> None:
         self.path, self._keep = path, keep
-        self._format = format_for(path)
+        self._format = "readings" if path.lower().endswith(".readings.csv") else format_for(path)
         self.lossless = keep is None and self._format in ("pcapng", "pcap")
         """The file can stand in for the capture."""
         self.read = self.written = 0

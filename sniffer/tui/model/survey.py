@@ -22,6 +22,8 @@ class Snapshot(NamedTuple):
     devices: list[Device]
     readings: list[Reading]
     findings: list[Diagnosis]
+    examples: frozenset[int]
+    """The frames that errors and warnings name."""
 
 
 def share_done(done: int, store: FrameStore, loader: Loader) -> float | None:
@@ -73,6 +75,9 @@ class Survey(Job):
     def _take(self) -> Snapshot:
         with self._lock:
             analysis = self._analysis
+            devices = sorted(analysis.devices(), key=lambda device: device.broadcast)
+            findings = analysis.findings()
+            named = (n for each in findings if each.severity != "note" for n in each.examples)
             return Snapshot(
-                analysis.bus(), analysis.devices(), analysis.readings(), analysis.findings()
+                analysis.bus(), devices, analysis.readings(), findings, frozenset(named)
             )

@@ -53,8 +53,14 @@ class Worker:
     def start(self) -> None:
         self._thread.start()
 
-    def add(self, job: Job) -> None:
-        self._jobs[job] = job.steps()
+    def add(self, job: Job, at_once: int = 0) -> None:
+        """The first `at_once` slices run on the caller's thread: a short job is then done."""
+        steps = job.steps()
+        for _ in range(at_once):
+            _advance(job, steps)
+            if job.finished:
+                return
+        self._jobs[job] = steps
         self._wake.set()
 
     def put_screen_first(self) -> None:
@@ -77,27 +83,32 @@ class Worker:
             self._wake.clear()
             turn += 1
             jobs = list(self._jobs)
-            worked = sum(self._advance(job) for job in jobs if job.urgent)
+            worked = sum(self._take_turn(job) for job in jobs if job.urgent)
             if not worked or turn % _URGENT_SLICES == 0:
-                worked += sum(self._advance(job) for job in jobs if not job.urgent)
+                worked += sum(self._take_turn(job) for job in jobs if not job.urgent)
             if not worked:
                 self._wake.wait(_IDLE_POLL)
         for steps in self._jobs.values():
             steps.close()
 
-    def _advance(self, job: Job) -> bool:
+    def _take_turn(self, job: Job) -> bool:
         self.give_way()
-        steps = self._jobs[job]
-        try:
-            if not job.cancelled:
-                return next(steps)
-            steps.close()
-        except StopIteration:
-            pass
-        except Exception as error:
-            # A failed job must not take an unsaved capture with it.
-            job.failure = explain(error)
-        del self._jobs[job]
-        job.finished = True
-        self.announce()
-        return True
+        worked = _advance(job, self._jobs[job])
+        if job.finished:
+            del self._jobs[job]
+            self.announce()
+        return worked
+
+
+def _advance(job: Job, steps: Steps) -> bool:
+    try:
+        if not job.cancelled:
+            return next(steps)
+        steps.close()
+    except StopIteration:
+        pass
+    except Exception as error:
+        # A failed job must not take an unsaved capture with it.
+        job.failure = explain(error)
+    job.finished = True
+    return True

@@ -1,6 +1,7 @@
 """What the Frames page says about one frame, and about a capture with nothing to show."""
 
 from dissectors.results import TreeNode
+from sniffer.analysis.problems import PROBLEMS
 from sniffer.frame import Frame
 from sniffer.outputs.clock import Clock
 from sniffer.outputs.report.wording import counted, span
@@ -12,6 +13,7 @@ from sniffer.tui.widgets.field_tree import Branch
 SILENT_AFTER = 2.0
 """Seconds without a byte before a live source gets advice."""
 _BYTES_TO_JUDGE = 16
+_TITLES = {problem.code: problem.title for problem in PROBLEMS}
 
 
 def branches(capture: Capture, frame: Frame) -> list[Branch]:
@@ -38,9 +40,9 @@ def _findings(capture: Capture, frame: Frame) -> list[Branch]:
     own = {finding.code for finding in frame.findings}
     for each in capture.survey.snapshot.findings:
         if frame.number in each.examples and each.code not in own and each.severity != "note":
-            found.append(
-                Branch(TreeNode(f"{MARKS[each.severity]} {each.text}", 0, 0), each.severity)
-            )
+            # The rest of its text is about all its frames, or about another one.
+            title = _TITLES.get(each.code, each.text)
+            found.append(Branch(TreeNode(f"{MARKS[each.severity]} {title}", 0, 0), each.severity))
     return found
 
 

@@ -22,6 +22,8 @@ from sniffer.tui.widgets.filter_bar import FilterBar
 from sniffer.tui.widgets.frame_list import FrameList
 from sniffer.tui.widgets.hex_pane import HexPane
 
+_SLICES_AT_ONCE = 5
+
 
 class FramesPage(Page):
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -83,6 +85,8 @@ class FramesPage(Page):
         self._show_frame()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if self.screen.focused is self.filter_bar.entry:
+            return False
         if action == "clear_filter":
             return bool(self.capture.filtering)
         if action in ("follow", "resume"):
@@ -148,8 +152,7 @@ class FramesPage(Page):
         self.app.push_screen(Prompt("Go to frame", go))
 
     def action_problem(self, backward: bool) -> None:
-        findings, store = self.capture.survey.snapshot.findings, self.capture.store
-        examples = {n for each in findings if each.severity != "note" for n in each.examples}
+        examples, store = self.capture.survey.snapshot.examples, self.capture.store
         self._seek("problem", backward, lambda n: n in examples or store.is_problem(n))
 
     def action_search(self) -> None:
@@ -238,7 +241,8 @@ class FramesPage(Page):
             # Bytes that are searched for may well be in the noise.
             rows = range(1, self.capture.store.count + 1)
         self.search, self._sought, self._then = Search(rows, start, backward, test), sought, then
-        self.capture.worker.add(self.search)
+        self.capture.worker.add(self.search, _SLICES_AT_ONCE)
+        self.browser.catch_up()
 
     def _conclude(self, search: Search) -> None:
         if search.found is None:
@@ -263,7 +267,7 @@ class FramesPage(Page):
     def _show_frame(self) -> None:
         frame, store = self.list.current, self.capture.store
         fate = frame and (store.is_unanswered(frame.number), store.reply_to(frame.number))
-        shown = frame, (fate, self.capture.survey.finished)
+        shown = frame, (fate, frame and frame.number in self.capture.survey.snapshot.examples)
         if shown == self._shown:
             return
         self._shown = shown

@@ -53,14 +53,15 @@ class HealthPage(Page):
 
     def catch_up(self) -> None:
         survey = self.capture.survey
-        bus, _, _, findings = survey.snapshot
+        bus, findings = survey.snapshot.bus, survey.snapshot.findings
         self.table.placeholder = "No faults found" if bus.frames else "Nothing to judge yet"
+        self.table.styles.height = max(min(len(findings) + 2, self.screen.size.height // 3 - 1), 4)
         self.table.show(findings)
         self._advise()
         rows = dict(sorted(overview(bus), key=lambda row: row[0] not in _FIRST))
         if bus.load is not None:
             filled = round(min(bus.load, 1) * _GAUGE_CELLS)
-            rows["Load"] += " " + "█" * filled + "░" * (_GAUGE_CELLS - filled)
+            rows["Load"] += " " + "■" * filled + "·" * (_GAUGE_CELLS - filled)
         messages = [Fact("Message", text) for text in reversed(list(self.capture.notices.latest))]
         self._bus.show([*(Fact(*row) for row in rows.items()), *messages])
         history = in_milliseconds(survey.reply_history())

@@ -5,14 +5,16 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
-from sniffer.analysis import Reading
+from sniffer.analysis import DeviceId, Reading
 from sniffer.outputs.report.wording import value
 from sniffer.tui.model.capture import Capture
 from sniffer.tui.pages.page import Page
 from sniffer.tui.theme import protocol_colour
-from sniffer.tui.widgets.plot import Plot
+from sniffer.tui.widgets.frame_list import NARROW
+from sniffer.tui.widgets.plot import Plot, sparkline
 from sniffer.tui.widgets.table import Column, ItemTable, Row
 
+_TREND_CELLS = (8, 24)
 _COLUMNS = (
     Column("Device"),
     Column("Stream", widest=44, spare=4),
@@ -20,9 +22,10 @@ _COLUMNS = (
     Column("Value", right=True, widest=26),
     Column("Unit"),
     Column("Age", right=True),
+    Column("Trend", spare=1),
     Column("Lowest", right=True, spare=2),
-    Column("Highest", right=True, spare=3),
-    Column("Count", right=True, spare=1),
+    Column("Highest", right=True, spare=2),
+    Column("Count", right=True, spare=3),
 )
 
 
@@ -48,6 +51,7 @@ class ReadingsPage(Page):
         self._plot = Plot()
         self._plot.add_class("below")
         self._several_streams = False
+        self._trends: dict[tuple[DeviceId, str], str] = {}
 
     def compose(self) -> ComposeResult:
         yield self.table
@@ -56,7 +60,12 @@ class ReadingsPage(Page):
     def catch_up(self) -> None:
         snapshot = self.capture.survey.snapshot
         self._several_streams = len({device.stream for device in snapshot.devices}) > 1
-        self.table.show(snapshot.readings)
+        readings, is_first = snapshot.readings, not self.table.items
+        if readings is not self.table.items:
+            self._trends.clear()
+        self.table.show(readings)
+        if is_first and readings:
+            self.table.move(next((i for i, r in enumerate(readings) if r.lowest != r.highest), 0))
         self._draw_plot()
 
     def action_frame(self) -> None:
@@ -79,11 +88,19 @@ class ReadingsPage(Page):
             (_latest(reading), ink),
             (reading.unit or "", ""),
             (self.age(reading.time), "muted"),
+            (self._trend(reading), protocol_colour(reading.device.protocol)),
             extreme(reading.lowest),
             extreme(reading.highest),
             (f"{reading.count:,}", "muted"),
         )
         return Row(cells)
+
+    def _trend(self, reading: Reading) -> str:
+        key = reading.device, reading.name
+        if key not in self._trends:
+            cells = _TREND_CELLS[self.size.width >= NARROW]
+            self._trends[key] = sparkline(self.capture.survey.history(reading), cells)
+        return self._trends[key]
 
     def _draw_plot(self) -> None:
         if (reading := self.table.current) is None:

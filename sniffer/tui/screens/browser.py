@@ -36,7 +36,6 @@ class News(Message, bubble=False):
 
 
 class Browser(Screen[None]):
-    AUTO_FOCUS = "FrameList"
     BINDINGS: ClassVar[list[BindingType]] = [
         *(Binding(str(index + 1), f"turn({index})", show=False) for index in range(4)),
         Binding("w,ctrl+s", "save", "Save"),
@@ -56,7 +55,8 @@ class Browser(Screen[None]):
             HealthPage(capture),
         )
         self._chosen = 0
-        self._tabs, self._status, self._keys = KeyStrip(), Caption(id="status"), KeyBar()
+        self._tabs, self._status, self._keys = KeyStrip(), Caption(), KeyBar()
+        self._status.paper = "text on bar"
         self._message: tuple[str, float] = ("", 0.0)
         self._notices_seen = 0
         self._modes: object = None
@@ -72,6 +72,7 @@ class Browser(Screen[None]):
     def on_mount(self) -> None:
         self.capture.worker.announce = lambda: self.post_message(News())
         self.capture.start()
+        self.set_focus(self.frames.list)
         self.set_interval(REPAINT_EVERY, self.catch_up)
         self.call_after_refresh(self.catch_up)
 

@@ -3,14 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import ClassVar
 
-from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.content import Content
 from textual.screen import ModalScreen
 from textual.widget import Widget
-from textual.widgets import Input
 
 from dissectors.profiles.model import Profile
 from sniffer.errors import BustapError
@@ -25,8 +23,6 @@ Answers = Mapping[str, tuple[str, Callable[[], object]]]
 
 
 class Buttons(KeyStrip):
-    paper = "text on page"
-
     def __init__(self, labels: Mapping[str, str]) -> None:
         super().__init__()
         self._labels = labels
@@ -52,22 +48,24 @@ class Dialog(ModalScreen[None]):
         yield self._box
 
     def action_close(self) -> None:
-        # A second key may already be on its way here.
-        if self.is_active:
-            self.dismiss()
+        if self.app.screen is self:
+            self.app.pop_screen()
 
 
 class Question(Dialog):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding(key, f"answer({key!r})") for key in "dsy"]
+
     def __init__(self, heading: str, text: str, answers: Answers) -> None:
         buttons = {key: label for key, (label, _) in answers.items()} | {"escape": "Cancel"}
         super().__init__(heading, buttons, Facts(facts=[Fact("", text)], grows=True))
         self._answers = answers
 
-    def on_key(self, event: events.Key) -> None:
-        if event.key in self._answers and self.is_active:
-            event.stop()
-            self.dismiss()
-            self._answers[event.key][1]()
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "answer" or parameters[0] in self._answers
+
+    def action_answer(self, key: str) -> None:
+        self.action_close()
+        self._answers[key][1]()
 
 
 class Prompt(Dialog):
@@ -78,11 +76,13 @@ class Prompt(Dialog):
     ) -> None:
         self._accept = accept
         self._hint = Facts(facts=[Fact("", hint, "muted")], grows=True)
-        super().__init__(heading, {"enter": "OK", "escape": "Cancel"}, Field(value), self._hint)
+        super().__init__(
+            heading, {"enter": "OK", "escape": "Cancel"}, Field(self._submit, value), self._hint
+        )
 
-    def on_input_submitted(self, event: Input.Submitted) -> None:
+    def _submit(self, text: str) -> None:
         try:
-            self._accept(event.value)
+            self._accept(text)
         except (ValueError, BustapError) as error:
             self._hint.show([Fact("", str(error), "error")])
         else:
@@ -117,14 +117,11 @@ class ProfileChoice(Dialog):
         names = [profile and profile.name for profile in self._profiles]
         self._table.styles.height = min(len(names) + 1, max(self.app.size.height - 11, 3))
         self._table.show(self._profiles)
-        self.call_after_refresh(
-            self._table.move, names.index(self._current) if self._current in names else 0
-        )
+        self._table.move(names.index(self._current) if self._current in names else 0)
 
     def action_choose(self) -> None:
-        if self.is_active:
-            self.dismiss()
-            self._assign(self._table.current)
+        self.action_close()
+        self._assign(self._table.current)
 
     def _describe(self) -> None:
         text = "Your own profiles are listed here once loaded with --profile FILE."

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import ClassVar
 
 from textual.binding import Binding, BindingType
-from textual.widgets import Input
 
 from sniffer.errors import BustapError
 from sniffer.outputs.report.wording import counted
@@ -17,7 +16,10 @@ from sniffer.tui.widgets.bars import KeyStrip
 from sniffer.tui.widgets.entry import Field
 from sniffer.tui.widgets.facts import Fact, Facts
 
-_FORMATS = "The ending picks the format: .pcapng or .pcap (to open again), .jsonl, .csv."
+_FORMATS = (
+    "The ending picks the format: .pcapng or .pcap, which can be opened again; "
+    ".jsonl or .csv for the frames; .readings.csv for the values."
+)
 
 
 class SaveDialog(Dialog):
@@ -31,9 +33,8 @@ class SaveDialog(Dialog):
         self._capture, self._save = capture, save
         self._offer_filtered = self._filtered = offer_filtered and bool(capture.filtering)
         self._which = KeyStrip()
-        self._which.paper = "text on page"
         self._hint = Facts(facts=[Fact("", _FORMATS, "muted")], grows=True)
-        name = Field(time.strftime("bustap-%Y%m%d-%H%M%S.pcapng"))
+        name = Field(self._submit, time.strftime("bustap-%Y%m%d-%H%M%S.pcapng"))
         switch = {"tab": "All or filtered"} if self._offer_filtered else {}
         buttons = {"enter": "Save", **switch, "escape": "Cancel"}
         super().__init__("Save", buttons, self._which, name, self._hint)
@@ -45,8 +46,8 @@ class SaveDialog(Dialog):
         self._filtered = self._offer_filtered and not self._filtered
         self._show_which()
 
-    def on_input_submitted(self, event: Input.Submitted) -> None:
-        path = os.path.expanduser(event.value.strip())
+    def _submit(self, text: str) -> None:
+        path = os.path.expanduser(text.strip())
         try:
             if not path:
                 raise BustapError("Name a file")
@@ -56,9 +57,8 @@ class SaveDialog(Dialog):
             return
 
         def save() -> None:
-            if self.is_active:
-                self.dismiss()
-                self._save(path, self._filtered)
+            self.action_close()
+            self._save(path, self._filtered)
 
         if exists:
             self.app.push_screen(Question("Replace?", f"{path} exists.", {"y": ("Replace", save)}))
@@ -67,8 +67,10 @@ class SaveDialog(Dialog):
 
     def _show_which(self) -> None:
         choices = {False: f"All: {counted(self._capture.store.count, 'frame')}"}
-        if self._offer_filtered:
-            choices[True] = f"Filtered: {counted(len(self._capture.rows), 'frame')}"
+        if not self._offer_filtered:
+            self._which.show([(f" {choices[False]}", "bold")])
+            return
+        choices[True] = f"Filtered: {counted(len(self._capture.rows), 'frame')}"
         self._which.show_keys(
             [
                 ("", [(f" (●) {text} ", "bold")])

@@ -68,10 +68,10 @@ class _Attempt(Notices):
 
 
 class StartScreen(Screen[None]):
-    AUTO_FOCUS = "ItemTable"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "proceed", "Open"),
-        Binding("tab", "app.focus_next", "Next field"),
+        Binding("tab,down", "move_on(False)", "Next field"),
+        Binding("shift+tab,up", "move_on(True)", show=False),
         Binding("escape", "back", "Back"),
     ]
 
@@ -80,17 +80,21 @@ class StartScreen(Screen[None]):
         self._opener, self._show = opener, show
         self._choices = ItemTable[Choice](
             [Column("Listen to"), Column("", stretch=10)],
-            lambda choice: Row([(choice.label, "bold"), (choice.description, "muted")]),
+            lambda choice: Row([(f"{choice.label} ", "bold"), (choice.description, "muted")]),
             lambda choice: choice.label,
         )
         self._choices.moved, self._choices.chosen = self._show_form, self.action_proceed
         line = opener.options.line
-        self._port = Field(placeholder="/dev/ttyUSB0 or COM3")
-        self._baud = Field(str(line.baud) if line and not opener.options.auto_baud else "auto")
-        self._framing = Field(line.framing if line else "auto")
-        self._gateway = Field(placeholder="HOST:PORT")
+        self._port = Field(self._submit, placeholder="/dev/ttyUSB0 or COM3")
+        self._baud = Field(
+            self._submit, str(line.baud) if line and not opener.options.auto_baud else "auto"
+        )
+        self._framing = Field(self._submit, line.framing if line else "auto")
+        self._gateway = Field(self._submit, placeholder="HOST:PORT")
         self._files = Offers()
-        self._path = Entry(self._files, completion.in_path, placeholder="name or path")
+        self._path = Entry(
+            self._submit, self._files, completion.in_path, placeholder="name or path"
+        )
         self._files.chosen = lambda: self.call_later(self._path.action_submit)
         self._messages = Facts(id="messages")
         self._messages.can_focus = False
@@ -116,15 +120,16 @@ class StartScreen(Screen[None]):
         yield KeyBar()
 
     def on_mount(self) -> None:
+        self.set_focus(self._choices)
         self._list_choices()
         self._show_form()
         self._path.look_ahead()
         self.set_interval(_LOOK_FOR_PORTS_EVERY, self._list_choices)
         self.set_interval(0.2, self._show_messages)
 
-    def on_input_submitted(self) -> None:
-        if self._kind == "file" and os.path.isdir(os.path.expanduser(self._path.value)):
-            self._path.replace(os.path.join(self._path.value, ""), 0, len(self._path.value))
+    def _submit(self, text: str) -> None:
+        if self._kind == "file" and os.path.isdir(os.path.expanduser(text)):
+            self._path.replace(os.path.join(text, ""), 0, len(text))
         else:
             self._open()
 
@@ -144,7 +149,12 @@ class StartScreen(Screen[None]):
         if choice and (choice.port or choice.kind == "demo"):
             self._open()
         else:
-            self.focus_next()
+            self.action_move_on(False)
+
+    def action_move_on(self, back: bool) -> None:
+        field = self.focus_previous() if back else self.focus_next()
+        if isinstance(field, Field):
+            field.select_all()
 
     def action_back(self) -> None:
         if self._attempt:

@@ -10,12 +10,12 @@ from sniffer.tui.widgets.lines import Line, Piece, length, width_of
 
 _GAUGE_CELLS = 8
 _SHORTEST_NAME = 12
-_DOT: Piece = (" · ", "faint")
+_DOT: Piece = (" · ", "muted")
 _WELL = ("", "connected", "listening", "simulated")
 
 
 def tabs(capture: Capture, chosen: int) -> list[tuple[str, Line]]:
-    _, devices, readings, findings = capture.survey.snapshot
+    _, devices, readings, findings, _ = capture.survey.snapshot
     counts = Counter(finding.severity for finding in findings)
     badges: dict[str, Line] = {
         "Frames": [],
@@ -68,7 +68,7 @@ def source(capture: Capture, width: int) -> Line:
 
 
 def figures(capture: Capture) -> Line:
-    bus, devices, _, _ = capture.survey.snapshot
+    bus, devices, *_ = capture.survey.snapshot
     pieces = [(counted(capture.store.count, "frame"), "")]
     if capture.loader.listening:
         pieces.append((f"{capture.loader.rate():,.0f}/s", ""))

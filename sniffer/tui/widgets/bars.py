@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 
 from textual import events
+from textual.widgets import Input
 
 from sniffer.tui.widgets.lines import Line, Lines, length, spread
 
 _KEY_NAMES = {
     "escape": "Esc",
     "up": "↑",
+    "down": "↓",
     "pagedown": "PgDn",
     "slash": "/",
     "colon": ":",
@@ -37,7 +39,6 @@ class Caption(Lines):
 class KeyStrip(Caption):
     """Labels that press their key when clicked."""
 
-    paper = "text on bar"
     _keys: Sequence[tuple[str, Line]] = ()
 
     def show_keys(self, keys: Sequence[tuple[str, Line]], right: Line = ()) -> None:
@@ -68,8 +69,10 @@ class KeyBar(KeyStrip):
 
     def list_keys(self) -> None:
         labels: dict[str, tuple[str, Line]] = {}
+        is_typing = isinstance(self.screen.focused, Input)
         for key, (_, binding, enabled, _) in self.screen.active_bindings.items():
-            if binding.show and enabled and binding.description not in labels:
+            typed = is_typing and len(key_name(key)) == 1 and key not in ("up", "down")
+            if binding.show and enabled and not typed and binding.description not in labels:
                 label: Line = [
                     (f" {key_name(key)} ", "bold accent"),
                     (f"{binding.description} ", ""),

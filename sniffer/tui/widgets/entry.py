@@ -8,13 +8,24 @@ from textual.widgets import Input
 
 from sniffer.escaping import printable
 from sniffer.tui.model.completion import Offer
+from sniffer.tui.widgets.scroller import nothing
 from sniffer.tui.widgets.table import Column, ItemTable, Row
 
 
 class Field(Input):
-    def __init__(self, value: str = "", placeholder: str = "", *, id: str | None = None) -> None:
-        super().__init__(printable(value), placeholder, compact=True, id=id)
-        self.cursor_blink = False
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "submit", "OK")]
+
+    def __init__(
+        self, submit: Callable[[str], object], value: str = "", placeholder: str = ""
+    ) -> None:
+        super().__init__(printable(value), placeholder, compact=True, select_on_focus=False)
+        self._submit, self.cursor_blink = submit, False
+
+    def on_mount(self) -> None:
+        self.select_all()
+
+    async def action_submit(self) -> None:
+        self._submit(self.value)
 
     def replace(self, text: str, start: int, end: int) -> None:
         # Pasted text, and a completed file name, may hold control characters.
@@ -36,6 +47,7 @@ class Offers(ItemTable[Offer], can_focus=False):
             lambda offer: Row([(offer.label, "accent"), (offer.description, "muted")]),
             lambda offer: offer.text,
         )
+        self.changed: Callable[[], object] = nothing
 
     @property
     def cursor_paper(self) -> str:
@@ -45,6 +57,7 @@ class Offers(ItemTable[Offer], can_focus=False):
         self.items, self.count, self.cursor, self.top = offers, len(offers), -1, 0
         self.forget_widths()
         self.redraw()
+        self.changed()
 
 
 class Entry(Field):
@@ -52,53 +65,40 @@ class Entry(Field):
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("tab", "complete", "Complete"),
-        Binding("up", "browse(-1)", show=False),
-        Binding("down", "browse(1)", show=False),
+        Binding("up", "browse(-1)", "Previous"),
+        Binding("down", "browse(1)", "Next"),
     ]
 
     def __init__(
         self,
+        submit: Callable[[str], object],
         offers: Offers,
         complete: Callable[[str], Sequence[Offer]],
         history: Callable[[], Sequence[str]] = tuple,
         placeholder: str = "",
-        *,
-        id: str | None = None,
     ) -> None:
-        super().__init__(placeholder=placeholder, id=id)
-        self.select_on_focus = False
+        super().__init__(submit, placeholder=placeholder)
         self.offers, self._complete, self._history = offers, complete, history
         offers.chosen = self.action_complete
-        self._steps_back, self._draft = 0, ""
-        self._recalled: str | None = None
-
-    def put(self, text: str) -> None:
-        """As from the history: nothing is offered until it is edited."""
-        self._recalled = printable(text)
-        super().put(text)
+        self._steps_back, self._draft, self._offered_at = 0, "", 0
 
     def look_ahead(self) -> None:
         """Bring the offers up to date with what is typed."""
-        if self.value == self._recalled:
-            self.offers.offer(())
-            return
-        self._steps_back, self._recalled = 0, None
-        typed = self.value[: self.cursor_position]
+        self._steps_back = 0
+        self._offered_at = self.cursor_position
+        typed = self.value[: self._offered_at]
         offers = self._complete(typed)
         finished = len(offers) == 1 and offers[0].text == typed[len(typed) - offers[0].replaces :]
         self.offers.offer(() if finished else offers)
 
     def replace(self, text: str, start: int, end: int) -> None:
         super().replace(text, start, end)
-        # Not left to the Changed message, which the next key of a fast typist may overtake.
         self.look_ahead()
 
     def action_complete(self) -> None:
-        if not self.offers.items:
-            self.screen.focus_next()
-            return
-        offer, end = self.offers.current or self.offers.items[0], self.cursor_position
-        self.replace(offer.text, end - offer.replaces, end)
+        if self.offers.items:
+            offer, end = self.offers.current or self.offers.items[0], self._offered_at
+            self.replace(offer.text, end - offer.replaces, end)
 
     async def action_submit(self) -> None:
         if self.offers.current:
@@ -116,5 +116,6 @@ class Entry(Field):
         self._steps_back = max(min(self._steps_back - step, len(history) - 1), 0)
         self.put(history[-1 - self._steps_back])
 
-    def on_blur(self) -> None:
+    def start_afresh(self) -> None:
+        """The next Up recalls the newest line."""
         self._steps_back = 0

@@ -42,6 +42,9 @@ class Facts(Scroller):
             self._facts, self._wrapped_to = facts, 0
         self.redraw()
 
+    def fit_window(self) -> None:
+        pass
+
     def move(self, row: int) -> None:
         self.slide(row)
 

@@ -6,7 +6,6 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
-from textual.widgets import Input
 
 from sniffer.filters import FilterError, compile_filter
 from sniffer.tui.model import completion
@@ -21,11 +20,7 @@ _MOST_OFFERS_SHOWN = 8
 class FilterBar(Horizontal):
     """`complaint` and `offers` drop down over the list, so the page must hold them."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("enter", "apply", "Apply"),
-        Binding("up", "nothing", "History"),
-        Binding("escape", "leave", "Back"),
-    ]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "leave", "Back")]
 
     def __init__(
         self,
@@ -38,11 +33,13 @@ class FilterBar(Horizontal):
         self.complaint, self.offers = Facts(grows=True, id="complaint"), Offers()
         self.complaint.paper = self.offers.paper = "text on bar"
         self.entry = Entry(
+            self._submit,
             self.offers,
             lambda typed: completion.in_filter(capture.vocabulary, typed),
             history,
             'press / and type, as in: owen.value > 80 || status != "ok"',
         )
+        self.offers.changed = self._check
         self._label = Caption()
         self._problem = ""
 
@@ -57,10 +54,11 @@ class FilterBar(Horizontal):
         """The entry takes the focus only on request, so that Tab goes from pane to pane."""
         self.entry.can_focus = False
         self.entry.put(self._capture.filter_text)
-        self._check()
+        self.offers.offer(())
 
     def edit(self) -> None:
         self.entry.can_focus = True
+        self.entry.start_afresh()
         self.screen.set_focus(self.entry)
 
     def on_click(self) -> None:
@@ -69,11 +67,10 @@ class FilterBar(Horizontal):
     def on_input_changed(self) -> None:
         self._check()
 
-    def on_input_submitted(self, event: Input.Submitted) -> None:
+    def _submit(self, text: str) -> None:
         self.offers.offer(())
-        self._check()
         if not self._problem:
-            self._apply(event.value)
+            self._apply(text)
 
     def on_descendant_blur(self) -> None:
         if self.app.app_focus and self.screen.focused is not self.entry:
@@ -81,6 +78,7 @@ class FilterBar(Horizontal):
 
     def action_leave(self) -> None:
         self.screen.focus_next("FrameList")
+        self.show_applied()
 
     def _check(self) -> None:
         text, self._problem = self.entry.value, ""

@@ -35,11 +35,11 @@ _COLUMNS = (
     Column("Stream", widest=44, spare=1),
     Column("Protocol"),
     Column("Device"),
+    Column("Reply", right=True),
     Column(""),
     Column("Summary", stretch=60),
-    Column("Reply", right=True),
 )
-_NARROW_COLUMNS = (*_COLUMNS[:7], Column("Summary", stretch=20), _COLUMNS[8])
+_NARROW_COLUMNS = (*_COLUMNS[:-1], Column("Summary", stretch=20))
 
 
 def brief_span(seconds: float | None, narrow: bool = False) -> str:
@@ -129,9 +129,6 @@ class FrameList(Table):
         self.columns = _NARROW_COLUMNS if self._narrow else _COLUMNS
         return super().draw(width, height)
 
-    def on_resize(self) -> None:
-        self.reveal(self.cursor)
-
     def row(self, index: int) -> Row:
         frame, store, narrow = (
             self.frame_at(self._numbers[index]),
@@ -144,8 +141,9 @@ class FrameList(Table):
         severity = max((f.severity for f in frame.findings), key=SEVERITIES.index, default=None)
         ink = severity if severity in ("warning", "error") else colour
         reply = (brief_span(frame.latency, narrow), "")
-        if store.is_unanswered(frame.number):
+        if unanswered := store.is_unanswered(frame.number):
             reply = ("none", "warning")
+        if unanswered or frame.number in self._capture.survey.snapshot.examples:
             severity = "error" if severity == "error" else "warning"
         protocol, device = frame.protocol or "", frame.address or ""
         if narrow and protocol:
@@ -157,9 +155,9 @@ class FrameList(Table):
             (frame.stream if len(store.streams) > 1 and not narrow else "", "muted"),
             (protocol, colour),
             (device, colour),
+            reply,
             (_ARROWS[frame.role], colour),
             (self._summary(frame, index), ink),
-            reply,
         )
         return Row(cells, severity)
 

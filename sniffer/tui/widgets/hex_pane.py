@@ -46,6 +46,9 @@ class HexPane(Scroller):
             self.reveal(start // self._per_row)
         self.redraw()
 
+    def fit_window(self) -> None:
+        self.reveal(self.byte // self._per_row)
+
     def action_along(self, count: int) -> None:
         self._pick(self.byte + count)
 

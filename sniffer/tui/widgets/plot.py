@@ -71,6 +71,17 @@ class Plot(Lines):
         return Clock("%m-%d %H:%M:%S" if over_days else "%H:%M:%S")(time)[:-4]
 
 
+def sparkline(points: History, cells: int) -> str:
+    """The whole series in one line of text; nothing if it has never changed."""
+    values = [amount for _, amount in points]
+    if len(set(values)) < 2:
+        return ""
+    last = len(values) - 1
+    sampled = [values[round(dot * last / (2 * cells - 1))] for dot in range(2 * cells)]
+    dots = [(x, 3 - y) for x, y in enumerate(_scaled(sampled, 4))]
+    return "".join(chr(_BRAILLE + each) for each in _dots(dots, cells, 1, False)[0])
+
+
 def _labels(low: float, high: float, rows: int) -> dict[int, str]:
     """By row, with as few digits as tell them apart."""
     if low == high or rows == 1:

@@ -38,6 +38,7 @@ class Scroller(Lines, can_focus=True):
         self.chosen: Callable[[], object] = nothing
         """Called on a double click."""
         self._dragging = False
+        self._room_before = 0
 
     def draw_rows(self, rows: range, width: int) -> Sequence[Line]:
         """The heading, then these rows."""
@@ -53,6 +54,9 @@ class Scroller(Lines, can_focus=True):
 
     def draw(self, width: int, height: int) -> Sequence[Line]:
         room, count = self.room, self.count
+        if room != self._room_before:
+            self._room_before = room
+            self.fit_window()
         top = self.top = max(min(self.top, count - room), 0)
         lines = list(self.draw_rows(range(top, min(top + room, count)), width))
         if count > room:
@@ -64,7 +68,13 @@ class Scroller(Lines, can_focus=True):
                 lines[place : place + 1] = [spread(lines[place], [bar], width)]
         return lines
 
+    def fit_window(self) -> None:
+        """The height has changed, or is known for the first time."""
+        self.reveal(self.cursor)
+
     def reveal(self, row: int) -> None:
+        if not self.size.height:
+            return
         if not self.top - self.room <= row < self.top + 2 * self.room:
             self.top = row - self.room // 2
         self.top = max(min(self.top, row), row - self.room + 1, 0)

@@ -19,7 +19,7 @@ class Column(NamedTuple):
     stretch: int = 0
     """If set, it takes the room that is left, and wants at least this much."""
     spare: int = 0
-    """Where room is short, the column with the highest of these goes first."""
+    """Where room is short, the columns with the highest of these go first."""
 
 
 class Row(NamedTuple):
@@ -83,9 +83,8 @@ class Table(Scroller):
         def left() -> int:
             return room - sum(widths.values()) - gap * (len(widths) - 1) - 1
 
-        for place in sorted(widths, key=lambda place: -columns[place].spare):
-            if left() < 0 and columns[place].spare:
-                del widths[place]
+        while left() < 0 and (spare := max(columns[place].spare for place in widths)):
+            widths = {place: size for place, size in widths.items() if columns[place].spare < spare}
         while left() < 0 and max(widths.values()) > 1:
             widths[max(widths, key=widths.__getitem__)] -= 1
         for place in widths:
