@@ -1,47 +1,188 @@
 """Assembles the decoding core: plain Lua that needs no Wireshark."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from importlib.resources import files
+from itertools import groupby
 from typing import Any
 
+from dissectors import bus
 from dissectors.backends import output
 from dissectors.backends.lua.generator import LuaGenerator, Source, literal
-from dissectors.language.protocol import Protocol
-from dissectors.language.texts import escaped, scaled, shown
+from dissectors.dissector import DECODER_FAILED
+from dissectors.language import Problem, Protocol, Shape
+from dissectors.language.checksums import crc_modbus
+from dissectors.language.functions import only
+from dissectors.language.numbers import ieee_float
+from dissectors.language.texts import escaped, scaled, shown, spaced_hex
+from dissectors.profiles.assignments import MOST_LEARNED, model_key
+from dissectors.profiles.model import Assignment, Profile
+
+DAMAGED = Problem(
+    "bus.damaged",
+    "error",
+    "The length or the checksum is wrong",
+    "Bytes changed or were lost on the way, so the values below cannot be trusted.",
+    "`bustap decode` says what is wrong with the frame.",
+    "bad-checksum",
+)
+"""Stands for the findings of a protocol whose content is left to Wireshark."""
+
+_USED_BY_THE_RUNTIME = (crc_modbus, escaped, ieee_float, only, scaled, shown, spaced_hex)
+_MODULES = {
+    "dissect": "output.lua",
+    "Records": "records.lua",
+    "Assignments": "assignments.lua",
+    "Pairer": "pairing.lua",
+    "Patterns": "patterns.lua",
+    "Framer": "framing.lua",
+    "Links": "links.lua",
+    "read_stored": "stored.lua",
+}
 
 
-def runtime(name: str) -> str:
-    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+def module(path: str) -> str:
+    """An expression that runs one hand-written file, and has the value that the file returns."""
+    return f"(function()\n{files(__package__).joinpath(path).read_text(encoding='utf-8')}end)()"
 
 
-def decoding_core(protocols: Sequence[Protocol]) -> str:
-    """Lua that leaves the locals NULL, F, PROTOCOLS and dissect to the code after it."""
+def decoding_core(
+    protocols: Mapping[str, Protocol],
+    without_layouts: Collection[Protocol] = (),
+    profiles: Sequence[Profile] = (),
+    given: Mapping[tuple[str, str], Assignment] | None = None,
+    settings: Mapping[str, int] | None = None,
+) -> str:
+    """Lua that leaves its tables and modules as locals. `protocols` are by dissector name."""
     generator = LuaGenerator()
-    for function in (escaped, scaled, shown):
+    for function in _USED_BY_THE_RUNTIME:
         generator.define(function)
-    described = [_describe(generator, protocol) for protocol in protocols]
+    described = [
+        {"dissector": name, **_describe(generator, each)}
+        | ({} if each in without_layouts else _content(generator, each))
+        for name, each in protocols.items()
+    ]
+    defaults = {each.name: each.choices[0] for p in protocols.values() for each in p.settings}
+    constants = {
+        "MOST_ITEMS": output.MOST_ITEMS,
+        "READINGS_IN_SUMMARY": output.READINGS_IN_SUMMARY,
+        "MOST_LEARNED": MOST_LEARNED,
+        "DECODER_FAILED": DECODER_FAILED,
+        "BUS": _BUS,
+        "MODEL_LETTERS": _model_letters(),
+        "SETTINGS": {**defaults, **(settings or {})},
+    }
     return "\n".join(
         [
-            "local NULL, F, C, L, PROTOCOLS = {}, {}, {}, {}, {}",
-            f"local MOST_ITEMS = {output.MOST_ITEMS}",
-            f"local READINGS_IN_SUMMARY = {output.READINGS_IN_SUMMARY}",
+            "local NULL, F, C, L, PROTOCOLS, PROFILES, GIVEN = {}, {}, {}, {}, {}, {}, {}",
+            *(f"local {name} = {literal(value)}" for name, value in constants.items()),
             generator.source(),
-            *(f"PROTOCOLS[{n}] = {literal(each)}" for n, each in enumerate(described, 1)),
-            runtime("output.lua"),
+            *_numbered("PROTOCOLS", described),
+            *_numbered("PROFILES", map(_profile, profiles)),
+            *_numbered("GIVEN", (_given(at, it, profiles) for (_, at), it in (given or {}).items())),
+            *(f"local {name} = {module(path)}" for name, path in _MODULES.items()),
+            "",
         ]
     )
 
 
-def _describe(generator: LuaGenerator, protocol: Protocol) -> dict[str, Any]:
-    def shared(value: Any) -> Source:
-        return Source(generator.constant(value))
+_BUS = {
+    "glitch_bytes": bus.GLITCH_BYTES,
+    "longest_glitch": bus.LONGEST_GLITCH,
+    "glitch": bus.GLITCH,
+    "unknown_bytes": bus.UNKNOWN_BYTES,
+    "echo": bus.ECHO,
+    "broken": bus.BREAK,
+    "damaged": DAMAGED,
+}
 
-    names = vars(protocol.names)
+
+def _numbered(table: str, items: Iterable[Any]) -> list[str]:
+    return [f"{table}[{number}] = {literal(item)}" for number, item in enumerate(items, 1)]
+
+
+def _present(**entries: Any) -> dict[str, Any]:
+    return {key: value for key, value in entries.items() if value is not None}
+
+
+def _describe(generator: LuaGenerator, protocol: Protocol) -> dict[str, Any]:
+    framing, pairing, function = protocol.framing, protocol.pairing, generator.function
+    plain = ("shortest", "longest", "station", "terminator", "priority")
+    flags = ("distinctive", "open_ended", "checked")
+    rules = ("role", "answers", "fits", "resembles", "reply_alone", "broadcast", "model")
     return {
         "name": protocol.name,
         "title": protocol.title,
-        "names": {key: shared(value) for key, value in names.items()},
+        "names": {"prefix": protocol.names.prefix},
+        "content": function(protocol.content),
+        "framing": {
+            **{name: getattr(framing, name) for name in plain + flags},
+            "intact": function(framing.intact),
+            "wraps": function(framing.wraps, "b, r"),
+            "shapes": [_shape(generator, shape) for shape in framing.shapes],
+        },
+        "pairing": _present(
+            address=function(pairing.address, "b, s"),
+            key=None if pairing.key is None else function(pairing.key),
+            **{name: function(getattr(pairing, name), "b, r") for name in rules},
+            **{name: getattr(pairing, name) for name in ("prompt", "patience", "timeout")},
+        ),
+    }
+
+
+def _content(generator: LuaGenerator, protocol: Protocol) -> dict[str, Any]:
+    def shared(value: Any) -> Source:
+        return Source(generator.constant(value))
+
+    return {
+        "names": {key: shared(value) for key, value in vars(protocol.names).items()},
         "fields": [shared(field) for field in protocol.fields()],
         "problems": [shared(problem) for problem in protocol.problems()],
+        "settings": [
+            {"name": each.name, "label": each.label, "choices": each.choices}
+            for each in protocol.settings
+        ],
         "read": generator.layouts(tuple(protocol.layouts)),
     }
+
+
+def _shape(generator: LuaGenerator, shape: Shape) -> dict[str, Any]:
+    return _present(
+        prefix=[Source(generator.constant(_runs(values))) for values in shape.allowed()],
+        length=None if shape.length is None else generator.function(shape.length),
+        when=generator.function(shape.when),
+        reply_length=generator.function(shape.reply_length),
+        reach=max(shape.reach, len(shape.prefix)),
+        role=shape.role,
+        weak=shape.weak,
+    )
+
+
+def _runs(values: Sequence[int]) -> list[int]:
+    """The first and the last of each run of numbers."""
+    runs = groupby(enumerate(sorted(set(values))), lambda each: each[1] - each[0])
+    return [run[end][1] for run in (list(group) for _, group in runs) for end in (0, -1)]
+
+
+def _profile(profile: Profile) -> dict[str, Any]:
+    return {
+        "name": profile.name,
+        "protocol": profile.protocol,
+        "addresses": profile.addresses,
+        "models": dict.fromkeys(map(model_key, profile.models), True),
+        "entries": profile.entries,
+    }
+
+
+def _given(address: str, assignment: Assignment, profiles: Sequence[Profile]) -> dict[str, Any]:
+    return _present(
+        address=address,
+        profile=Source(f"PROFILES[{profiles.index(assignment.profile) + 1}]"),
+        device=assignment.device if assignment.channel else None,
+        channel=assignment.channel,
+    )
+
+
+def _model_letters() -> dict[str, str]:
+    """What `model_key` makes of each character that a device is likely to have in its name."""
+    characters = bytes(range(256)).decode("cp1251", "replace")
+    return {each: model_key(each) for each in characters if model_key(each) != each}

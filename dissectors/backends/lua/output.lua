@@ -150,6 +150,13 @@ return function(protocol, raw, is_response, request, profile, settings)
   -- A plugin's own function may fail; that must cost one frame, not the capture.
   if not ok then o:report(o.names.malformed, DECODER_FAILED .. ": " .. tostring(failure), 0, 0) end
   o.status, o.summary = conclude(o)
-  if o.status == "bad-checksum" or o.status == "truncated" then o.values = {} end
+  if o.status == "bad-checksum" or o.status == "truncated" then
+    -- What damaged bytes seem to say is neither a reading nor a finding about the device.
+    local findings = o.findings
+    o.values, o.findings = {}, {}
+    for _, finding in ipairs(findings) do
+      if finding.problem.status ~= "ok" then o.findings[#o.findings + 1] = finding end
+    end
+  end
   return o
 end

@@ -1,0 +1,89 @@
+-- The protocols' shapes, ready to match; the twin of sniffer/framing/patterns.py.
+-- Offsets count from 0.
+local Patterns = {NO = 0, MORE = -1}
+local NO, MORE = Patterns.NO, Patterns.MORE
+
+local Pattern = {}
+Pattern.__index = Pattern
+
+local function set_of(runs)
+  local set = {}
+  for i = 1, #runs, 2 do
+    for value = runs[i], runs[i + 1] do set[value] = true end
+  end
+  return set
+end
+
+-- Whether the bytes that are there agree with the prefix.
+function Pattern:allows(data, at)
+  local allowed = self.allowed
+  for i = 1, math.min(#allowed, #data - at) do
+    if not allowed[i][data:byte(at + i)] then return false end
+  end
+  return true
+end
+
+-- The length that the frame at an offset claims, which is more than is there if unknown.
+function Pattern:claimed(data, at)
+  if self.length then return self.length(data:sub(at + 1, at + self.reach)) end
+  local _, stop = data:sub(at + 1, at + self.framing.longest):find(self.framing.terminator, 1, true)
+  return stop or #data - at + 1
+end
+
+-- The length of the intact frame at an offset that the prefix allows, or NO or MORE.
+function Pattern:measure(data, at)
+  local framing, size, left = self.framing, #self.allowed, #data - at
+  if left < size then return MORE end
+  if not self.when(data:sub(at + 1, at + size)) then return NO end
+  local length = self:claimed(data, at)
+  if length > framing.longest or (length < framing.shortest and (self.length or length <= left)) then
+    return NO
+  end
+  if length > left then return MORE end
+  return framing.intact(data:sub(at + 1, at + length)) and length or NO
+end
+
+local Index = {}
+Index.__index = Index
+
+-- The patterns that the bytes at an offset do not rule out, the likeliest first.
+function Index:at(data, at)
+  local found = {}
+  for _, pattern in ipairs(self.by_second_byte[data:byte(at + 2)] or self.patterns) do
+    if pattern:allows(data, at) then found[#found + 1] = pattern end
+  end
+  return found
+end
+
+function Patterns.index(protocols)
+  local patterns, by_second_byte, sets = {}, {}, {}
+  for _, protocol in ipairs(protocols) do
+    for _, shape in ipairs(protocol.framing.shapes) do
+      local pattern = {protocol = protocol, framing = protocol.framing, allowed = {}}
+      for key, value in pairs(shape) do pattern[key] = value end
+      for i, runs in ipairs(shape.prefix) do
+        sets[runs] = sets[runs] or set_of(runs)
+        pattern.allowed[i] = sets[runs]
+      end
+      pattern.doubtful = shape.weak or not protocol.framing.checked
+      pattern.order = #patterns
+      patterns[#patterns + 1] = setmetatable(pattern, Pattern)
+    end
+  end
+  table.sort(patterns, function(a, b)
+    if a.weak ~= b.weak then return b.weak end
+    if a.framing.priority == b.framing.priority then return a.order < b.order end
+    return a.framing.priority > b.framing.priority
+  end)
+  for value = 0, 255 do
+    local some = {}
+    for _, pattern in ipairs(patterns) do
+      if not pattern.allowed[2] or pattern.allowed[2][value] then some[#some + 1] = pattern end
+    end
+    by_second_byte[value] = some
+  end
+  local index = {protocols = protocols, patterns = patterns, by_second_byte = by_second_byte}
+  return setmetatable(index, Index)
+end
+
+return Patterns

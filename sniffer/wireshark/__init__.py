@@ -1,0 +1,1 @@
+"""Wireshark: writing, installing and checking the plugin, and live capture through extcap."""
