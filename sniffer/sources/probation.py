@@ -8,10 +8,12 @@ MAX_HELD_BYTES = 8192
 MAX_HELD_EVENTS = 512
 """How much of a stream is held back while waiting for its first intact frame."""
 CONFIRM_WITHIN = 1 << 17
-"""Bytes in which a second frame must follow, since one can be chance."""
+CONFIRMING_READS = 16
+"""One frame can be chance. Within this many bytes, as many reads in a row must show frames."""
 
 _OVERLAP = 600
 """Earlier bytes that are searched with each read: more than a usual frame."""
+_BULK = 900
 _FIRST_PAUSE = 64
 
 
@@ -29,6 +31,7 @@ class Probation:
         self._held: list[Chunk | Break] = []
         self._unproven = 0
         self._tails: dict[int, bytes] = {}
+        self._streaks = [0, 0, 0]
         self._pause = _FIRST_PAUSE
         self._to_skip = 0
 
@@ -41,11 +44,18 @@ class Probation:
             return []
         found = isinstance(event, Chunk) and self._search(event, self._recognises)
         if self.accepted:
-            if found:
+            if isinstance(event, Chunk):
+                self._streaks[event.direction] = found * (self._streaks[event.direction] + 1)
+            # Long replies leave room for few requests, so those need only be unbroken.
+            needed = 3 if self._unproven > CONFIRM_WITHIN else CONFIRMING_READS
+            if max(self._streaks) >= needed:
                 self._recognises = None
             elif self._unproven > CONFIRM_WITHIN:
                 self._reject()
-                return [event, Break(event.link, event.time, "passed over: no more frames")]
+                return [
+                    event,
+                    Break(event.link, event.time, "passed over from here: too few frames"),
+                ]
             return [event]
         self._held.append(event)
         if found:
@@ -71,13 +81,19 @@ class Probation:
         self._held, self._tails, self._unproven = [], {}, 0
 
     def _search(self, chunk: Chunk, recognises: Callable[[bytes], bool]) -> bool:
-        self._unproven += len(chunk.data)
-        window = self._tails.get(chunk.direction, b"") + chunk.data
-        self._tails[chunk.direction] = window[-_OVERLAP:]
-        return recognises(window)
+        data = chunk.data
+        self._unproven += len(data)
+        tail = self._tails.pop(chunk.direction, b"")
+        if len(data) > _BULK:
+            # A download holds a chance frame here and there. A busy gateway has them throughout.
+            third = len(data) // 3
+            starts = (0, third, 2 * third)
+            return all(recognises(data[start : start + min(third, _OVERLAP)]) for start in starts)
+        self._tails[chunk.direction] = (tail + data)[-_OVERLAP:]
+        return recognises(tail + data)
 
     def _reject(self) -> None:
         self.discard()
-        self.accepted = False
+        self.accepted, self._streaks = False, [0, 0, 0]
         self._to_skip = self._pause
         self._pause *= 4

@@ -89,6 +89,14 @@ def _is_prose(sample: bytes) -> bool:
     return (b" " in sample or b"\n" in sample) and len(set(sample[:_CHECKED])) > 4
 
 
+def _shortened(line: str) -> str:
+    """The start of a long line, cut between two bytes."""
+    if len(line) <= _CHECKED:
+        return line
+    cut = max(line.rfind(mark, _CHECKED - 8, _CHECKED) for mark in " ,;:-\\")
+    return line[: cut if cut > 0 else _CHECKED]
+
+
 def _text_or_raw(sample: bytes, last: bool, name: str, options: SourceOptions) -> Reader | None:
     encoding = options.encoding or wide_encoding(sample)
     plain = not (options.input_format or encoding)
@@ -103,7 +111,7 @@ def _text_or_raw(sample: bytes, last: bool, name: str, options: SourceOptions) -
     splitter = LineSplitter(encoding)
     lines = [line for line in splitter.feed(sample) if line]
     if last or (len(sample) >= SAMPLE_SIZE and not lines):
-        lines += [line[:_CHECKED] for line in splitter.finish() if line]
+        lines += [_shortened(line) for line in splitter.finish() if line]
     if options.input_format:
         if not lines and not last and len(sample) < SAMPLE_SIZE:
             return None
@@ -116,7 +124,7 @@ def _text_or_raw(sample: bytes, last: bool, name: str, options: SourceOptions) -
     wire_like = (controls or b"\n" not in sample) and has_frames()
     if detected := detect_parser(lines, options, tools_only=bool(wire_like)):
         return TextReader(detected[0](name, options, detected[1]), encoding)
-    if controls or has_frames():
+    if controls > len(sample) // 1000 or has_frames():
         return RawReader(name, options)
     if not plain or _is_prose(sample):
         if last:

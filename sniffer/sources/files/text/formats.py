@@ -64,6 +64,17 @@ def _trial(parser_class: ParserClass, lines: Sequence[str], options: SourceOptio
     return [event for event in (*events, *parser.finish()) if isinstance(event, Chunk)]
 
 
+def _is_more_than_a_mention(
+    chunks: list[Chunk], lines: Sequence[str], options: SourceOptions
+) -> bool:
+    if 20 * len(chunks) >= len(lines) or options.recognises is None:
+        return True
+    return any(
+        options.recognises(b"".join(c.data[:HEAD] for c in chunks if c.direction == side))
+        for side in {chunk.direction for chunk in chunks}
+    )
+
+
 def _detect(lines: Sequence[str], options: SourceOptions, tools_only: bool) -> ParserClass | None:
     uncommented = [line for line in lines if not is_comment(line)]
     if uncommented and not tools_only and all(map(is_simple, uncommented)):
@@ -79,7 +90,7 @@ def _detect(lines: Sequence[str], options: SourceOptions, tools_only: bool) -> P
     for signature, parser_class in _tools().values():
         if re.search(signature, heads, re.MULTILINE):
             chunks = _trial(parser_class, lines, options)
-            if len(chunks) > len(found):
+            if len(chunks) > len(found) and _is_more_than_a_mention(chunks, lines, options):
                 best, found = parser_class, chunks
     directions = {chunk.direction for chunk in found}
     if len(directions) > 1 or tools_only:

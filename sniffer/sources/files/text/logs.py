@@ -69,7 +69,7 @@ LOG_FORMATS = {
         other=r"(?:\d+-\d+ )?uart-\d+: (?:[01]|St(?:art|op) bit|Parity bit)$",
     ),
     "libmodbus": LogFormat(
-        rf"(?<!\S)(?=(?:(?P<sent>\[){H}{H}\]\[{H}{H}\]|<{H}{H}>))",
+        rf"(?<!\S)(?=(?:(?P<sent>\[){H}{H}\]\[{H}{H}\]|<{H}{H}>(?:<{H}{H}>|(?<=[0-9A-F]>)(?:ERR|\s*$))))",
         other=r"Waiting for an? (?:confirmation|indication)",
     ),
     "pymodbus": LogFormat(

@@ -50,7 +50,12 @@ class LooseParser(LineParser):
         """Whether the sample is bus data, rather than some text with numbers in it."""
         lines, recognises = self.data_lines, self.options.recognises
         plain = sum(line.bare and (not line.doubtful or _is_heading(line)) for line in lines)
-        marked = sum(line.direction != SHARED and not line.doubtful for line in lines)
+        marked = sum(
+            line.direction != SHARED
+            and not line.doubtful
+            and len(line.data) >= SHORTEST_AMONG_WORDS
+            for line in lines
+        )
         if marked > 1 or (plain and 2 * plain >= self._sample_size):
             return True
         if recognises is None:

@@ -79,9 +79,11 @@ def zipped():
         ("hello, world\n".encode("utf-16"), "no bus data"),
         ("year,a,b,c,d\n2020,10,20,30,40\n2021,11,21,31,41\n", "no bus data"),
         ("commit 43ec5c9a43ec5c9a43ec5c9a43ec5c9a43ec5c9a\nAuthor: me\n", "no bus data"),
+        ("<dl>\n<dd>\n<p>a page</p>\n", "no bus data"),
+        ("A manual.\n" * 50 + "It logs SEND: 0xa 0x3 and so on.\n", "no bus data"),
         ((ROOT / "pyproject.toml").read_bytes(), "no bus data"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_other_files_are_refused_in_one_line(tmp_path, content, cause):
     error = read(tmp_path, content).error
@@ -101,6 +103,8 @@ def test_data_may_start_after_a_long_preamble(tmp_path):
 
 def test_a_long_line_is_read_and_a_longer_one_is_refused(tmp_path):
     assert read(tmp_path, REQUEST.hex() * 20_000).data == [REQUEST * 20_000]
+    assert read(tmp_path, "00 " * 30_000).data == [bytes(30_000)]
+    assert "line 1 was left out" in read(tmp_path, "00 " * MAX_LINE_LENGTH).error
     reading = read(tmp_path, f"{REQUEST.hex()}\n{'00 ' * MAX_LINE_LENGTH}\n{REPLY.hex()}\n")
     assert reading.data == [REQUEST, REPLY]
     assert f"line 2 was left out: the limit is {MAX_LINE_LENGTH} characters" in reading.error

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import os
+import select
 import subprocess
 import sys
 from datetime import UTC, datetime
@@ -310,3 +311,37 @@ def test_real_socat(tmp_path, flags):
     log = subprocess.run(command, input=data, capture_output=True, check=True).stderr
     reading = read(tmp_path, log)
     assert (reading.data, reading.directions, reading.messages) == ([data], [FORWARD], [])
+
+
+PYMODBUS_CLIENT = """
+import asyncio, sys, pymodbus.client
+async def main():
+    pymodbus.pymodbus_apply_logging_config("DEBUG")
+    client = pymodbus.client.AsyncModbusSerialClient(sys.argv[1], timeout=30)
+    await client.connect()
+    await client.read_holding_registers(0, count=2, device_id=17)
+asyncio.run(main())
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pty")
+@pytest.mark.parametrize("master", ["mbpoll", "pymodbus"])
+def test_real_masters(tmp_path, master):
+    if master == "mbpoll":
+        command = [
+            program("mbpoll"),
+            *["-v", "-m", "rtu", "-P", "none", "-a", "17", "-c", "2", "-o", "10", "-1"],
+        ]
+    else:
+        command = [sys.executable, "-c", PYMODBUS_CLIENT]
+    device, port = os.openpty()
+    with subprocess.Popen(
+        [*command, os.ttyname(port)], stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    ) as process:
+        assert select.select([device], [], [], 60)[0]
+        os.write(device, REPLY)
+        log = process.communicate(timeout=60)[0]
+    os.close(device)
+    os.close(port)
+    reading = read(tmp_path, log)
+    assert (reading.data, reading.directions) == ([REQUEST, REPLY], BOTH)

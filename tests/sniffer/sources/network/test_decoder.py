@@ -167,6 +167,19 @@ def test_one_chance_frame_does_not_let_a_download_flood_the_list():
     assert len(joined(decode(packets, recognises=holds_modbus))) < probation.CONFIRM_WITHIN + 2000
 
 
+def test_a_large_segment_counts_only_if_it_has_frames_throughout():
+    sparse, dense = bytes(1400) + REQUEST, (REQUEST + REPLY) * 80
+    assert decode([tcp(0, sparse), tcp(1408, sparse)], recognises=holds_modbus) == []
+    assert joined(decode([tcp(0, dense)], recognises=holds_modbus)) == dense
+
+
+def test_rare_chance_frames_do_not_confirm_a_flow_but_long_replies_are_kept():
+    rare = ([V4] + [ip(17, udp(b"x" * 800))] * 40) * 8
+    assert len(joined(decode(rare, recognises=holds_modbus))) < 200_000
+    polled = [V4, ip(17, udp(b"x" * 30_000, 4001, 40000), "10.0.0.2", "10.0.0.1")] * 20
+    assert len(joined(decode(polled, recognises=holds_modbus), BACKWARD)) == 600_000
+
+
 def test_a_port_scan_does_not_push_out_the_flow_that_matters(monkeypatch):
     monkeypatch.setattr(decoder, "MAX_FLOWS", 10)
     scan = [tcp(0, flags=SYN, port=port) for port in range(41000, 41100)]
