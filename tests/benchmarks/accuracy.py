@@ -30,7 +30,7 @@ def by_bustap(chunks, line):
 
 
 def by_gaps(chunks, line):
-    """Pieces between silences of 3.5 characters, allowing for the time that each read's bytes took."""
+    """Pieces between silences of 3.5 characters, allowing for the time that a read took."""
     pieces, last = [], None
     for chunk in chunks:
         if last is None or chunk.time - last > (len(chunk.data) + 3.5) * line.character_time:
@@ -41,18 +41,18 @@ def by_gaps(chunks, line):
 
 
 def by_pymodbus(chunks, line):
-    """Its framer reads requests or replies, so both run, and whatever either finds counts."""
-    found = []
-    for is_server in (True, False):
-        framer, buffer = FramerRTU(DecodePDU(is_server)), b""
-        for chunk in chunks:
-            buffer += chunk.data
-            while buffer:
-                used, unit, _, pdu = framer.decode(buffer)
-                if not used:
-                    break
-                buffer = buffer[used:]
-                found += [rtu_frame(unit, pdu)] if pdu else []
+    """Its framer reads either requests or replies, so both try each spot, and either may win."""
+    framers = [FramerRTU(DecodePDU(is_server)) for is_server in (True, False)]
+    found, buffer = [], b""
+    for chunk in chunks:
+        buffer += chunk.data
+        while buffer:
+            tries = [framer.decode(buffer) for framer in framers]
+            used, unit, _, pdu = max(tries, key=lambda tried: (bool(tried[3]), not tried[0]))
+            if not used:
+                break
+            buffer = buffer[used:]
+            found += [rtu_frame(unit, pdu)] if pdu else []
     return found
 
 
