@@ -1,7 +1,6 @@
 """Modbus in its three wrappings: RTU, ASCII and TCP."""
 
 from dissectors.language import (
-    ANY_BYTE,
     BOOL,
     BYTES,
     FRAME,
@@ -38,14 +37,14 @@ from dissectors.protocols.modbus import names as f
 from dissectors.protocols.modbus.pdu import LAYOUTS
 from dissectors.protocols.modbus.profile_rules import PROFILE_RULES
 from dissectors.protocols.modbus.shapes import (
-    EXCEPTION_CODES,
+    MBAP,
     RTU_SHAPES,
+    TCP_SHAPE,
     reply_length,
     request_length,
 )
 
 _HEX = b"0123456789ABCDEFabcdef"
-_MBAP = 6
 
 
 def _pairing(unit_at: int, trailer: int) -> Pairing:
@@ -184,49 +183,28 @@ ASCII = Protocol(
 )
 
 _length = var("length")
-_pdu_length = word(FRAME, 4) - 1
 
 TCP = Protocol(
     "modbus-tcp",
     "Modbus TCP",
     f.NAMES,
     Framing(
-        # Eight-byte frames are left to their neighbours: a damaged RTU read of two registers
-        # from address 0 looks just like one.
-        [
-            Shape(
-                [
-                    ANY_BYTE,
-                    ANY_BYTE,
-                    0,
-                    0,
-                    0,
-                    range(3, 255),
-                    ANY_BYTE,
-                    [*f.FUNCTIONS, *EXCEPTION_CODES],
-                ],
-                _MBAP + word(FRAME, 4),
-                when=(_pdu_length == request_length(_MBAP + 1))
-                | (_pdu_length == reply_length(_MBAP + 1)),
-            )
-        ],
-        (word(FRAME, 2) == 0)
-        & (size(FRAME) == _MBAP + word(FRAME, 4))
-        & (byte(FRAME, 7) % 128 > 0),
+        [TCP_SHAPE],
+        (word(FRAME, 2) == 0) & (size(FRAME) == MBAP + word(FRAME, 4)) & (byte(FRAME, 7) % 128 > 0),
         shortest=8,
         longest=260,
         station=(2, 5),
         open_ended=True,
         checked=False,
     ),
-    _pairing(_MBAP, trailer=0),
+    _pairing(MBAP, trailer=0),
     [
         Layout(
             "tcp",
             Int(f.TRANSACTION, 2),
             Int(f.PROTOCOL_ID, 2),
             Int(f.TCP_LENGTH, 2, _length),
-            Window(_length, "PDU", Int(f.TCP_UNIT), Use("pdu", cut(REQUEST, _MBAP + 1))),
+            Window(_length, "PDU", Int(f.TCP_UNIT), Use("pdu", cut(REQUEST, MBAP + 1))),
         ),
         *LAYOUTS,
     ],

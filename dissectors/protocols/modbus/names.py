@@ -88,7 +88,6 @@ REGISTER_VALUE = Field("modbus.regval_uint16", "Register value")
 BIT_NUMBER = Field("modbus.bitnum", "Bit number")
 BIT_VALUE = Field("modbus.bitval", "Bit value")
 DATA = Field("modbus.data", "Data", BYTES)
-PADDING = Field("modbus.padding", "Padding", hex_digits=2)
 DIAGNOSTIC = Field("modbus.diagnostic_code", "Sub-function", names=DIAGNOSTICS)
 COUNTERS = {
     code: Field(f"modbus.diagnostic.{name}", DIAGNOSTICS[code][0].upper() + DIAGNOSTICS[code][1:])

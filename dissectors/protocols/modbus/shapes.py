@@ -1,4 +1,4 @@
-"""How long each Modbus PDU is, and the shapes that follow from that on a serial line."""
+"""How long each Modbus PDU is, and the shapes that follow from that."""
 
 from dissectors.language import (
     ANY_BYTE,
@@ -84,7 +84,7 @@ def reply_length(at: int) -> Expr:
     )
 
 
-EXCEPTION_CODES = [0x80 | function for function in FUNCTIONS]
+_EXCEPTION_CODES = [0x80 | function for function in FUNCTIONS]
 
 _UNIT, _ANY, _EVEN = range(1, 256), ANY_BYTE, range(2, 252, 2)
 _count = word(FRAME, 4)
@@ -121,7 +121,7 @@ RTU_SHAPES = (
     Shape([_UNIT, (1, 2), range(1, 33)], _counted, RESPONSE),
     Shape([_UNIT, 16, _ANY, _ANY, 0, range(1, 124)], 8, RESPONSE),
     Shape([_UNIT, 15, _ANY, _ANY, range(8), _ANY], 8, RESPONSE, _count > 0),
-    Shape([_UNIT, EXCEPTION_CODES, range(1, 12)], 5, RESPONSE),
+    Shape([_UNIT, _EXCEPTION_CODES, range(1, 12)], 5, RESPONSE),
     Shape([_ANY, 8, 0, range(22)], 8),
     Shape([_UNIT, 11, (0, 255), (0, 255)], 8, RESPONSE),
     Shape([_UNIT, 12, range(6, 71), (0, 255), (0, 255)], _counted, RESPONSE),
@@ -149,4 +149,21 @@ RTU_SHAPES = (
     Shape([_UNIT, (1, 2), range(33, 251)], _counted, RESPONSE, weak=True),
     Shape([_UNIT, 17, range(1, 252)], _counted, RESPONSE, weak=True),
     Shape([_UNIT, 23, _EVEN], _counted, RESPONSE, weak=True),
+)
+
+MBAP = 6
+"""The bytes of a TCP frame before its unit."""
+
+_pdu_length, _function = word(FRAME, 4) - 1, byte(FRAME, MBAP + 1)
+# These have their byte count beyond the prefix, which cannot be longer than the shortest frame.
+_SHORTEST_UNCOUNTED = {15: 7, 16: 8, 23: 12, 24: 5, 43: 7}
+
+# Eight-byte frames are left to their neighbours: a damaged RTU read of two registers from address
+# 0 looks just like one.
+TCP_SHAPE = Shape(
+    [_ANY, _ANY, 0, 0, 0, range(3, 255), _ANY, [*FUNCTIONS, *_EXCEPTION_CODES], _ANY],
+    MBAP + word(FRAME, 4),
+    when=(_pdu_length == request_length(MBAP + 1))
+    | (_pdu_length == reply_length(MBAP + 1))
+    | (_pdu_length >= lookup(_SHORTEST_UNCOUNTED, _function, 256)),
 )

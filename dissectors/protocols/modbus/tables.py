@@ -8,7 +8,6 @@ from dissectors.language import (
     Data,
     Expr,
     Field,
-    Group,
     If,
     Int,
     Let,
@@ -107,8 +106,7 @@ _coil_name, _coil_state = text("coil ", first), where(raw == bytes(2), 0, 1)
 WRITE_COIL: Nodes = [
     Int(f.REFERENCE, 2, first),
     Say(" ", first),
-    Group("", Data(f.DATA, 1), Int(f.PADDING)),
-    Let(raw, cut(FRAME, HERE - 2, HERE)),
+    Data(f.DATA, 2, raw),
     Check(_is_on_or_off, f.BAD_QUANTITY, "A coil is FF00 or 0000, not ", hex_digits(raw)),
     If(
         _is_on_or_off & is_empty(PROFILE),

@@ -1,0 +1,124 @@
+"""Each finding that a description can raise, from a frame that deserves it."""
+
+import pytest
+
+from dissectors.registry import PROTOCOLS
+from tests.support.dissecting import EXAMPLES, placed
+from tests.support.protocol_examples import (
+    EVERYONE,
+    f24,
+    from_device,
+    h,
+    little,
+    mask,
+    modbus_ascii,
+    modbus_rtu,
+    modbus_tcp,
+    owen,
+    owen_wire,
+    pulsar,
+    pulsar_pair,
+    to_device,
+    with_crc,
+)
+
+
+def _flipped(raw, at):
+    changed = bytearray(raw)
+    changed[at] ^= 1
+    return bytes(changed)
+
+
+_PV, _CLOCK, _WORD = owen("PV", f24(1)), pulsar(4), to_device(8, 5, h("01 0200"))
+_NOON, _READ = h("0C07170C0000"), h("03 0000 0001")
+
+# A finding's code, the status that it gives, and the frames: the last one has the finding.
+CASES = [
+    ("owen.bad_checksum", "bad-checksum", _PV[:9] + b"V" + _PV[10:]),
+    ("owen.truncated", "truncated", _PV[:-3]),
+    ("owen.malformed", "malformed", owen_wire(h("1003 0123 01"))),
+    ("owen.bad_character", "malformed", _PV[:9] + b"A" + _PV[10:]),
+    ("owen.not_a_number", "ok", *EXAMPLES["owen: not a number"]),
+    ("owen.error_reply", "ok", *EXAMPLES["owen: write refused"]),
+    ("owen.exception", "ok", *EXAMPLES["owen: exception FD"]),
+    ("owen.empty_reply", "ok", *EXAMPLES["owen: empty reply"]),
+    ("owen.ack_differs", "ok", owen("Addr", h("0001")), owen("Addr", h("0002"))),
+    ("owen.ack_differs", "ok", owen("Addr", h("0001")), owen("Addr")),
+    ("owen.wrong_index", "ok", owen("don", h("0001"), read=True), owen("don", h("05 0000"))),
+    ("pulsarm.bad_checksum", "bad-checksum", _flipped(_CLOCK, -1)),
+    ("pulsarm.truncated", "truncated", pulsar(5, _NOON)[:-5]),
+    ("pulsarm.malformed", "malformed", pulsar(4, address="1234567A")),
+    ("pulsarm.malformed", "malformed", pulsar(2, mask(1, 2) + bytes(6))),
+    ("pulsarm.not_a_number", "ok", *pulsar_pair(1, mask(1), h("0000C07F"))),
+    ("pulsarm.error_reply", "ok", *EXAMPLES["pulsarm: error 2"]),
+    ("pulsarm.write_failed", "ok", *EXAMPLES["pulsarm: write channels in part"]),
+    ("pulsarm.write_failed", "ok", *EXAMPLES["pulsarm: set the clock in vain"]),
+    ("pulsarm.write_failed", "ok", *pulsar_pair(0x0B, h("0300") + bytes(8), h("0100"))),
+    ("pulsarm.wrong_id", "ok", _CLOCK, pulsar(4, _NOON, request_id=b"\1\2")),
+    ("pulsarm.wrong_function", "ok", pulsar(1, mask(1)), pulsar(4, _NOON)),
+    ("pulsarm.wrong_address", "ok", _CLOCK, pulsar(4, _NOON, address="00000009")),
+    ("pulsarm.reply_misfit", "ok", *pulsar_pair(1, mask(1, 2), little("f", 1, 2, 3))),
+    ("pulsarm.archive_channels", "ok", pulsar(6, mask(1, 2) + h("0100") + _NOON * 2)),
+    ("pulsarm.no_data", "ok", *EXAMPLES["pulsarm: clock not set"]),
+    ("pulsarm.bad_date", "ok", pulsar(5, h("0C021E000000"))),
+    ("pulsarm.unknown_function", "ok", pulsar(0x55, h("0102"))),
+    ("dibus.bad_checksum", "bad-checksum", _flipped(_WORD, -1)),
+    ("dibus.truncated", "truncated", _WORD[:-5]),
+    ("dibus.malformed", "malformed", to_device(8, 5, h("01 02"))),
+    ("dibus.malformed", "malformed", to_device(6)),
+    ("dibus.malformed", "malformed", to_device(8, 3, b"\1no end")),
+    ("dibus.malformed", "malformed", to_device(8, 21, b"\1x\0")),
+    ("dibus.malformed", "malformed", to_device(8, 128, b"\0\0no equals sign;")),
+    ("dibus.too_complex", "malformed", to_device(8, 17, b"\1" + b"\x11" * 99)),
+    ("dibus.not_a_number", "ok", to_device(8, 25, h("01 0000807F"))),
+    ("dibus.error_reply", "ok", *EXAMPLES["dibus: error 4"]),
+    ("dibus.wrong_reply_type", "ok", to_device(6, 5, h("01")), from_device(1)),
+    ("dibus.reserved_field", "ok", to_device(4, 11)),
+    ("dibus.forbidden_delay", "ok", to_device(2, 0, h("01"))),
+    ("dibus.template_sender", "ok", to_device(4), from_device(1, device=EVERYONE)),
+    ("dibus.unknown_type", "ok", to_device(11)),
+    ("dibus.unknown_type", "ok", to_device(8, 35, h("0102"))),
+    ("dibus.unknown_type", "ok", to_device(8, 128, h("0002 41"))),
+    ("dibus.bad_name", "ok", to_device(6, 6, b"two words\0")),
+    ("dibus.bad_name", "ok", to_device(6, 6, b"A" * 16 + b"\0")),
+    ("dibus.no_value", "ok", *EXAMPLES["dibus: parameters"]),
+    ("dibus.bad_date", "ok", to_device(8, 31, bytes(9))),
+    ("dibus.damaged_inner_packet", "ok", to_device(9, 1, _flipped(_WORD, -1))),
+    ("modbus.bad_checksum", "bad-checksum", _flipped(modbus_rtu(_READ), -1)),
+    ("modbus.bad_checksum", "bad-checksum", _flipped(modbus_ascii(_READ), 6)),
+    ("modbus.truncated", "truncated", modbus_rtu(_READ)[:-3]),
+    ("modbus.truncated", "truncated", modbus_ascii(_READ)[:-2]),
+    ("modbus.malformed", "malformed", with_crc(h("11 10 0000 0002 02 0001"))),
+    ("modbus.error_reply", "ok", *EXAMPLES["modbus-rtu: exception 2"]),
+    ("modbus.reply_misfit", "ok", modbus_rtu(h("06 0001 0002")), modbus_rtu(h("06 0001 0003"))),
+    ("modbus.bad_quantity", "ok", modbus_rtu(h("03 0000 007E"))),
+    ("modbus.bad_quantity", "ok", modbus_rtu(h("01 FFFF 0002"))),
+    ("modbus.bad_quantity", "ok", modbus_rtu(h("05 0000 0100"))),
+    ("modbus.vendor_function", "ok", modbus_rtu(h("41 0102"))),
+]
+# Every protocol has these, but frames of at most 260 bytes that do not nest cannot earn them.
+UNREACHABLE = {"owen.too_complex", "pulsarm.too_complex", "modbus.too_complex"}
+
+
+@pytest.mark.parametrize("case", CASES, ids=[case[0] for case in CASES])
+def test_a_faulty_frame_gets_just_its_finding(case):
+    code, status, *frames = case
+    protocol = code.partition(".")[0]
+    if protocol == "modbus":
+        protocol += "-ascii" if frames[0].startswith(b":") else "-rtu"
+    frame = placed(protocol, *frames)
+    assert ([finding.code for finding in frame.findings], frame.status) == ([code], status)
+    if status in ("bad-checksum", "truncated"):
+        assert frame.values == []
+
+
+def test_a_modbus_float_that_is_nan(tmp_path):
+    path = tmp_path / "meter.toml"
+    path.write_text('protocol = "modbus"\nvalues."holding 0".type = "f32"')
+    frame = placed("modbus-tcp", modbus_tcp(h("10 0000 0002 04 7FC00000")), profile=str(path))
+    assert (frame.values[0].value, frame.findings[0].code) == (None, "modbus.not_a_number")
+
+
+def test_every_finding_has_a_case():
+    declared = {problem.code for protocol in PROTOCOLS for problem in protocol.problems()}
+    assert {case[0] for case in CASES} | {"modbus.not_a_number"} == declared - UNREACHABLE
