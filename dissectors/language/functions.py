@@ -81,8 +81,10 @@ find = Function(
     (BYTES, BYTES, INT),
     INT,
     "{0}.find({1}, {2})",
-    "function(data, wanted, from) return (data:find(wanted, from + 1, true) or 0) - 1 end",
-    ((b"a;b;", b";", 2, 3), (b"ab", b";", 0, -1)),
+    """function(data, wanted, from)
+  return (from <= #data and data:find(wanted, from < 0 and from or from + 1, true) or 0) - 1
+end""",
+    ((b"a;b;", b";", 2, 3), (b"ab", b";", 0, -1), (b"a", b"", 2, -1), (b";a;", b";", -1, 2)),
 )
 
 only = Function(
