@@ -17,7 +17,7 @@ from dissectors.language import (
 )
 from dissectors.profiles.numbers import number_between
 from dissectors.protocols.dibus import packet, parametric, scalars, structures, variables
-from dissectors.protocols.dibus.names import KINDS, NAMES, PACKET_TYPES
+from dissectors.protocols.dibus.names import DATA_TYPES, KINDS, NAMES, PACKET_TYPES
 from dissectors.protocols.dibus.wire import (
     EVERY_DEVICE,
     HEADER,
@@ -33,7 +33,7 @@ from dissectors.protocols.dibus.wire import (
 )
 
 _ADDRESS = [ANY_BYTE] * 3
-_AFTER_TYPE = [ANY_BYTE, ANY_BYTE, range(128), *[ANY_BYTE] * 4]
+_AFTER_TYPES = [ANY_BYTE, range(128), *[ANY_BYTE] * 4]
 _TO_TEMPLATE = (cut(FRAME, 0, 3) == EVERY_DEVICE) | (cut(FRAME, 0, 3) == UNREGISTERED)
 # A lone header that announces ten bytes, and the reply after it, pass as one packet.
 _ENDS_IN_ITS_REPLY = (
@@ -44,7 +44,7 @@ _ENDS_IN_ITS_REPLY = (
 
 
 def _shape(*start: int | Iterable[int], weak: bool = False) -> Shape:
-    return Shape([*start, *_AFTER_TYPE], packet_length(FRAME), when=header_holds(FRAME), weak=weak)
+    return Shape([*start, *_AFTER_TYPES], packet_length(FRAME), when=header_holds(FRAME), weak=weak)
 
 
 def _profile_key(written: str) -> tuple[str, dict[str, str]]:
@@ -68,10 +68,13 @@ DIBUS = Protocol(
     NAMES,
     Framing(
         [
-            _shape(*_ADDRESS, *MASTER, ANY_BYTE),
-            _shape(*MASTER, *_ADDRESS, ANY_BYTE),
-            # A master that does not call itself 1.1.1.
-            _shape(*_ADDRESS, *_ADDRESS, tuple(PACKET_TYPES), weak=True),
+            _shape(*_ADDRESS, *MASTER, ANY_BYTE, ANY_BYTE),
+            _shape(*MASTER, *_ADDRESS, ANY_BYTE, ANY_BYTE),
+            # A master that does not call itself 1.1.1. Sparse binary data passes the checksum
+            # easily, so the rest of the header has to make sense.
+            _shape(
+                *_ADDRESS, range(1, 255), *_ADDRESS[1:], PACKET_TYPES, (0, *DATA_TYPES), weak=True
+            ),
         ],
         intact=is_intact(FRAME) & ~_ENDS_IN_ITS_REPLY,
         shortest=HEADER,

@@ -26,7 +26,6 @@ from dissectors.language import (
     cp1251,
     cut,
     decimal_number,
-    escaped,
     find,
     first_of,
     only,
@@ -37,7 +36,7 @@ from dissectors.language import (
     where,
 )
 from dissectors.protocols.dibus import names as f
-from dissectors.protocols.dibus.variables import owner
+from dissectors.protocols.dibus.variables import name_in, owner
 
 _PADDING = b"\0\r\n "
 _DIGITS = b"0123456789"
@@ -116,7 +115,7 @@ _parameter = Group(
     Group(
         "",
         Let(colon, find(cut(raw, 0, equals), b":", 0)),
-        Let(name, escaped(cp1251(cut(raw, 0, equals)))),
+        Let(name, name_in(cut(raw, 0, equals))),
         Data(f.PARAMETER, where(colon < 0, equals, colon), decode=cp1251),
         If(colon >= 0, [Data(None, 1), Data(f.ATTRIBUTE, equals - colon - 1, decode=cp1251)]),
         Data(None, 1),

@@ -7,6 +7,7 @@ from dissectors.language import (
     Append,
     Check,
     Data,
+    Expr,
     Group,
     If,
     Int,
@@ -65,6 +66,7 @@ from dissectors.protocols.dibus.structures import (
 
 _NAME_CHARACTERS = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_"
 _SINGLES_SHOWN = 8
+LONGEST_NAME = 128
 
 index, has_value, guessed = var("index"), var("has_value", BOOL), var("guessed", BOOL)
 name, suffix = var("name", TEXT), var("suffix", TEXT)
@@ -74,12 +76,17 @@ matches nothing, so the redirecting device's profile does not apply."""
 
 _key = where(owner == "", name, owner)
 
+
+def name_in(data: Expr) -> Expr:
+    return escaped(cp1251(cut(data, 0, LONGEST_NAME)))
+
+
 _identifier = If(
     code % 2 == 1,
     [Int(f.INDEX, 1, index), Let(name, text(lookup(f.KINDS, kind, ""), " ", index))],
     [
         read_string,
-        Let(name, escaped(cp1251(raw))),
+        Let(name, name_in(raw)),
         Show(f.NAME, name),
         Check(size(raw).between(1, 15) & only(raw, _NAME_CHARACTERS), f.BAD_NAME),
     ],
@@ -128,7 +135,8 @@ _value: Nodes = [
     first_of(
         (kind == BYTE, _bytes),
         (kind.among(*STRUCTURES), _structure),
-        otherwise=Use("scalar", kind, into=value),
+        # With bytes left over, the sender meant another type.
+        otherwise=[Use("scalar", kind, into=value), If(LEFT > 0, Let(guessed, True))],
     ),
     Reading(
         name,

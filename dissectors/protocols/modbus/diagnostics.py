@@ -29,6 +29,8 @@ from dissectors.language import (
 from dissectors.protocols.modbus import names as f
 from dissectors.protocols.modbus.common import by_role, count, counted, length, raw, read_rest
 
+IDENTIFICATION = 14
+
 sub_function, interface, object_id = var("sub_function"), var("interface"), var("object_id")
 content = var("content", TEXT)
 
@@ -93,4 +95,7 @@ _identification: Nodes = [
     ),
 ]
 
-ENCAPSULATED: Nodes = [Int(f.MEI, 1, interface), If(interface == 14, _identification, read_rest)]
+ENCAPSULATED: Nodes = [
+    Int(f.MEI, 1, interface),
+    If(interface == IDENTIFICATION, _identification, read_rest),
+]

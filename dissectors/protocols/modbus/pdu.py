@@ -1,6 +1,8 @@
 """The Modbus PDU: the function code and its data, the same in RTU, ASCII and TCP."""
 
 from dissectors.language import (
+    FRAME,
+    HERE,
     Check,
     If,
     Int,
@@ -10,6 +12,7 @@ from dissectors.language import (
     Say,
     Show,
     Switch,
+    byte,
     lookup,
     text,
     var,
@@ -60,12 +63,15 @@ _exception: Nodes = [
     Check(False, f.ERROR_REPLY, "Exception ", exception, ": ", _exception_name),
 ]
 
+_function_name = lookup(f.FUNCTIONS, function, text("Function ", function))
+_is_other_interface = (code == 43) & (byte(FRAME, HERE) != diagnostics.IDENTIFICATION)
+
 PDU = Layout(
     "pdu",
     Int(None, 1, code),
     Let(function, code % 128),
     Show(f.FUNCTION, function),
-    Say(lookup(f.FUNCTIONS, function, text("Function ", function))),
+    Say(where(_is_other_interface, "Encapsulated interface transport", _function_name)),
     If(code < 128, _by_function, _exception),
     takes=[asked],
 )

@@ -79,6 +79,7 @@ _expects_time = (indexing == NO_INDEX) | (
 )
 
 _exception: Nodes = [
+    If(indexing == WITH_INDEX, Let(suffix, text("[", _asked_index, "]"))),
     Group(
         "",
         Data(f.DATA, exception_length, raw),

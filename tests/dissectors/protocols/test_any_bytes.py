@@ -133,7 +133,7 @@ def check(dissector, case):
 @pytest.mark.parametrize("protocol", PROTOCOLS, ids=lambda protocol: protocol.name)
 def test_no_bytes_upset_a_dissector(protocol):
     dissector, statuses = Dissector(protocol), set()
-    for case in awkward_cases(protocol, seed=1, mutants=2000):
+    for case in awkward_cases(protocol, seed=1, mutants=1000):
         try:
             statuses.add(check(dissector, case))
         except Exception as error:

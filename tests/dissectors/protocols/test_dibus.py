@@ -2,6 +2,7 @@
 
 import pytest
 
+import bustap
 from tests.support.dissecting import (
     EXAMPLES,
     bytes_of,
@@ -154,6 +155,11 @@ def test_m_single_follows_the_examples_and_shows_the_other_order(data, expected,
     assert frame.fields["dibus.alternative"].startswith(f"low byte first: {other}")
 
 
+def test_a_simple_value_with_bytes_left_over_is_guessed():
+    frame = reply(dibus_read(6, little("f", 2.5)))
+    assert (frame.status, frame.values[0].guessed) == ("malformed", True)
+
+
 def test_nested_structures():
     assert sure(reply("dibus: fragment of records")) == {"fragment 7 from 3": [[1, 1], [2, 2]]}
     assert guessed(reply("dibus: record in a record")) == {"record 7": [9, [1, -1]]}
@@ -216,7 +222,8 @@ def test_a_value_that_a_fragment_cuts_is_not_passed_off_as_whole():
     assert [value.guessed for value in later.values] == [True, False]
 
 
-def test_a_long_list_of_requests_keeps_its_summary_short():
+def test_long_names_and_lists_keep_the_summary_short():
+    assert one(to_device(6, 6, b"A" * 9000 + b"\0")).summary == "Read " + "A" * 128
     assert one(to_device(6, 128, b"\0\0" + b"A=??;" * 500)).summary == "Read " + "A, " * 8 + "…"
 
 
@@ -235,6 +242,12 @@ def test_either_bad_checksum_leaves_fields_but_no_values(at):
     raw[at] ^= 1
     frame = placed("dibus", bytes(raw))
     assert (frame.status, frame.values, frame.fields["dibus.number"]) == ("bad-checksum", [], 62004)
+
+
+def test_a_reply_that_fails_the_header_checksum_is_still_shown_as_one():
+    asked, answered = EXAMPLES["dibus: Word by index"]
+    frame = bustap.dissect(asked + answered[:10] + h("01020304") + answered[14:])[-1]
+    assert (frame.protocol, frame.status, frame.reply_to) == ("dibus", "bad-checksum", 1)
 
 
 @pytest.mark.parametrize("length", [1, 2, 127, 128, 129, 130, 1001, 32767])

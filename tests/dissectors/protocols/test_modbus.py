@@ -259,6 +259,15 @@ def test_a_reply_is_not_numbered_without_the_request_that_fits_it():
     assert codes(misfit) == ["modbus.reply_misfit"]
 
 
+def test_a_vendor_s_function_and_another_interface_keep_their_bytes():
+    assert one(modbus_rtu(h("41 010203"))).summary == "Function 65: 01 02 03"
+    assert one(modbus_rtu(h("2B 0D 0102"))).summary == "Encapsulated interface transport: 01 02"
+
+
+def test_a_tcp_stream_may_open_with_a_long_write():
+    assert one(EXAMPLES["modbus-tcp: write registers"][0]).protocol == "modbus-tcp"
+
+
 def test_broadcast_and_listen_only_expect_no_reply():
     assert sure(request("modbus-rtu: broadcast")) == {"holding 2": 7}
     assert not request("modbus-rtu: broadcast").expects_reply

@@ -201,7 +201,7 @@ def test_every_frame_of_the_corpus():
         assert frame.protocol == "owen", line
         if isinstance(error, str):
             assert frame.status != "ok" and not frame.values, line
-            assert DAMAGE[error] in codes(frame) or error == "bad_crc", line
+            assert DAMAGE[error] in codes(frame), line
             continue
         assert (frame.status, frame.address) == ("ok", str(expect["address"])), line
         assert (fields["owen.hash"], fields["owen.name"].upper()) == (

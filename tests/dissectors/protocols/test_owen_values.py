@@ -159,6 +159,11 @@ def test_exceptions_have_their_meanings(code, meaning):
     assert reply(f"owen: exception {code}").summary.endswith(meaning)
 
 
+def test_an_exception_without_its_index_has_the_one_asked_for():
+    frame = reply((owen("SL.L", h("0001"), read=True), owen("SL.L", h("FD"))))
+    assert sure(frame) == {"SL.L[1]": None}
+
+
 def test_a_first_nibble_f_is_a_value_where_the_type_has_it():
     assert sure(reply("owen: byte with index")) == {"don[0]": 0xF5}
     assert sure(one(owen("ITRL", h("F123 0000")))) == {"ITRL[0]": 0xF123}
