@@ -85,19 +85,20 @@ def saturated(verb, seconds):
         traffic += next(source)
     with tapping(verb) as (pty, command, file):
         os.set_blocking(pty.master, False)
-        sent, cpu, start = 0, cpu_seconds(command), time.monotonic()
+        sent, taken, cpu, start = 0, 0, cpu_seconds(command), time.monotonic()
         while sent < len(traffic):
             time.sleep(0.001)
-            due = min(int((time.monotonic() - start) * BAUD / 10), sent + 1024)
+            # When it was held up itself, it catches up at no more than twice the line's rate.
+            due = min(int((time.monotonic() - start) * BAUD / 10), sent + 2 * BAUD // 10_000)
             with suppress(BlockingIOError):
-                os.write(pty.master, traffic[sent:due])
+                taken += os.write(pty.master, traffic[sent:due])
             sent = due
         duration = time.monotonic() - start
         wait_for_rest(command)
         load = (cpu_seconds(command) - cpu) / duration
         command.finish(signal.SIGTERM)
         stored = stored_bytes(file)
-    fate = "none lost" if stored == traffic else f"DIFFERENT: {len(stored):,} stored"
+    fate = "none lost" if stored == traffic else f"LOSS: {taken:,} taken, {len(stored):,} stored"
     return f"{load:.0%} of a core; {len(traffic):,} bytes in {duration:.1f} s, {fate}"
 
 
@@ -117,17 +118,19 @@ def idle(seconds):
 
 
 def memory(frames):
-    """In ten steps and as fast as it is decoded, so that no backlog is measured."""
+    """Faster than any line, but each batch waits for the one before, so no backlog is measured."""
     sizes, source, batch = [], exchanges(), 1000
     with tapping("capture") as (pty, command, file), file.open("rb") as recorded:
-        for _ in range(10):
-            for _ in range(frames // 10 // (2 * batch)):
-                *earlier, last = itertools.islice(source, batch)
-                pty.send(b"".join(earlier) + last)
-            wait_for_rest(command)
-            assert last[8:] in recorded.read()
+        for _ in range(frames // (2 * batch)):
+            *earlier, last = itertools.islice(source, batch)
+            pty.send(b"".join(earlier) + last)
+            written = bytearray()
+            while last[8:] not in written:
+                time.sleep(0.01)
+                written += recorded.read()
             sizes.append(megabytes(command))
-    return f"{sizes[0]:.1f} MB after {frames // 10:,} frames, {sizes[-1]:.1f} MB after {frames:,}"
+    early = sizes[len(sizes) // 10 - 1]
+    return f"{early:.1f} MB after {frames // 10:,} frames, {sizes[-1]:.1f} MB after {frames:,}"
 
 
 def timestamp_delay():

@@ -10,6 +10,7 @@ import signal
 import sys
 import threading
 from functools import partial
+from typing import BinaryIO
 
 from sniffer.errors import BustapError
 from sniffer.sources.live.clock import elapsed
@@ -29,13 +30,15 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     try:
         order: Order = pickle.load(sys.stdin.buffer)
-        _serve(order)
+        # Not sys.stdout.buffer, which under PYTHONUNBUFFERED may write in part.
+        with open(sys.stdout.fileno(), "wb") as pipe:
+            _serve(order, pipe)
     except (EOFError, OSError):
         pass  # The parent is gone.
     os._exit(0)  # A normal exit would wait for the thread that holds stdin.
 
 
-def _serve(order: Order) -> None:
+def _serve(order: Order, pipe: BinaryIO) -> None:
     outbox = Outbox(order.clock_offset)
     stop = threading.Event()
     reading = threading.Thread(target=_read, args=(order, outbox, stop), daemon=True)
@@ -45,17 +48,17 @@ def _serve(order: Order) -> None:
     while reading.is_alive() and elapsed() < deadline:
         if stop.is_set():
             deadline = min(deadline, elapsed() + STOP_GRACE)
-        _send(outbox.take())
+        _send(outbox.take(), pipe)
         reading.join(TICK_INTERVAL)
     outbox.say(Kind.END, "")
-    _send(outbox.take())
+    _send(outbox.take(), pipe)
 
 
-def _send(messages: list[Message]) -> None:
+def _send(messages: list[Message], pipe: BinaryIO) -> None:
     # In pieces, because pickling keeps the reading thread waiting.
     for start in range(0, len(messages), _BATCH):
-        sys.stdout.buffer.write(pickle.dumps(messages[start : start + _BATCH]))
-    sys.stdout.buffer.flush()
+        pipe.write(pickle.dumps(messages[start : start + _BATCH]))
+    pipe.flush()
 
 
 def _await_stop(stop: threading.Event) -> None:

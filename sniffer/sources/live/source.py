@@ -143,9 +143,15 @@ class LiveSource(Source):
 
 
 def _start_reader() -> "subprocess.Popen[bytes]":
+    environment = {
+        # Small blocks in glibc's cache pin the large, short-lived ones, and the heap creeps up.
+        "GLIBC_TUNABLES": "glibc.malloc.tcache_count=0",
+        **os.environ,
+        "PYTHONPATH": os.pathsep.join(sys.path),
+    }
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "sniffer.sources.live.reader"],
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        env=environment,
         bufsize=0,
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
