@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from math import prod
+from operator import contains
 
 from dissectors.backends.python import compile_expression
 from dissectors.language import Protocol, Shape
@@ -13,6 +14,7 @@ NO, MORE = 0, -1
 """What `measure` gives in place of a length: no intact frame here, or too early to say."""
 
 _INDEXED = 8
+_NEARLY_ANY = 254
 
 
 @cache
@@ -27,14 +29,14 @@ class Pattern:
         self.protocol, self.framing, self.shape = protocol, protocol.framing, shape
         self.name, self.role, self.weak = protocol.name, shape.role, shape.weak
         self.checked = self.framing.checked
-        self.allowed = shape.allowed()
+        self.allowed = tuple(map(bytes, shape.allowed()))
         self.station_start, self.station_end = self.framing.station
         self._reach = max(shape.reach, len(self.allowed))
 
     def mismatches(self, data: bytes, at: int) -> int:
         """How many of the prefix's bytes that are there differ from it."""
         head = data[at : at + len(self.allowed)]
-        return sum(byte not in allowed for byte, allowed in zip(head, self.allowed, strict=False))
+        return len(head) - sum(map(contains, self.allowed, head))
 
     @cached_property
     def claimed(self) -> Callable[[bytes, int], int]:
@@ -63,14 +65,19 @@ class Pattern:
         size, claimed, intact = len(self.allowed), self.claimed, intact_test(self.protocol)
         shortest, longest = self.framing.shortest, self.framing.longest
         when = None if self.shape.when is True else compile_expression(self.shape.when)
-        unindexed = any(len(allowed) < 256 for allowed in self.allowed[_INDEXED:])
+        unindexed = [
+            (offset, allowed)
+            for offset, allowed in enumerate(self.allowed)
+            if offset >= _INDEXED and len(allowed) < 256
+        ]
 
         def measure(data: bytes, at: int, left: int) -> int:
             if left < size:
                 return MORE
-            if (when and not when(data[at : at + size])) or (
-                unindexed and self.mismatches(data, at)
-            ):
+            for offset, allowed in unindexed:
+                if data[at + offset] not in allowed:
+                    return NO
+            if when and not when(data[at : at + size]):
                 return NO
             length = claimed(data, at)
             if not shortest <= length <= longest:
@@ -162,8 +169,20 @@ def _is_telling(pattern: Pattern) -> bool:
 
 
 def _prefixes(patterns: Sequence[Pattern]) -> re.Pattern[bytes]:
-    def one_of(values: Sequence[int]) -> bytes:
-        return b"." if len(values) == 256 else b"[%s]" % re.escape(bytes(values))
+    """Matches wherever one of the patterns' prefixes does."""
+    prefixes = [pattern.allowed for pattern in patterns]
+    return re.compile(_factored(prefixes) if prefixes else b"(?!)", re.DOTALL)
 
-    choices = dict.fromkeys(b"".join(map(one_of, pattern.allowed)) for pattern in patterns)
-    return re.compile(b"|".join(choices) or b"(?!)", re.DOTALL)
+
+def _factored(prefixes: Sequence[tuple[bytes, ...]]) -> bytes:
+    """Prefixes that start alike share a branch, so that an offset costs a few tries, not dozens."""
+    if not all(prefixes):
+        return b""
+    branches: dict[bytes, list[tuple[bytes, ...]]] = {}
+    for first, *rest in prefixes:
+        branches.setdefault(b"" if len(first) > _NEARLY_ANY else first, []).append(tuple(rest))
+    choices = [b"." + _factored(branches.pop(b""))] if b"" in branches else []
+    narrow = [b"[%s]%s" % (re.escape(first), _factored(rest)) for first, rest in branches.items()]
+    if len(narrow) > 2:
+        narrow = [b"(?=[%s])(?:%s)" % (re.escape(b"".join(branches)), b"|".join(narrow))]
+    return b"(?:%s)" % b"|".join(narrow + choices)

@@ -42,9 +42,9 @@ class Remnant:
 
     def pieces(self) -> Iterator[Piece]:
         """All the bytes, in order."""
-        at, size, anchored = 0, len(self._data), True
+        at, size, anchored, after_damage = 0, len(self._data), True, False
         while at < size:
-            piece = self._frame_near(at) if anchored else None
+            piece = self._frame_near(at, after_damage) if anchored else None
             if piece is None:
                 end = min(self._next_pause(at), at + LONGEST_UNKNOWN)
                 piece = Piece(at, self._index.next_distinctive(self._data, at + 1, end))
@@ -52,6 +52,7 @@ class Remnant:
                 yield Piece(at, piece.start)
             yield piece
             anchored = piece.protocol is not None or piece.end - at < LONGEST_UNKNOWN
+            after_damage = piece.protocol is not None and not piece.intact
             self._noise = 0 if piece.intact else self._noise + piece.end - at
             at = piece.end
 
@@ -73,9 +74,11 @@ class Remnant:
             each == size or self._silences.get(each, -1) >= gap for each in self._past_glitches(at)
         )
 
-    def _frame_near(self, at: int) -> Piece | None:
+    def _frame_near(self, at: int, after_damage: bool) -> Piece | None:
         starts = [start for start in self._past_glitches(at) if start < len(self._data)]
-        for protocol in self._index.protocols:
+        # Trying every length is slow, and pointless in an endless run of damaged frames.
+        hopeless = after_damage and self._noise > DEEP_IN_NOISE
+        for protocol in () if hopeless else self._index.protocols:
             if protocol.framing.open_ended and self._is_credible(protocol):
                 for start in starts:
                     if end := self._open_ended(start, protocol):

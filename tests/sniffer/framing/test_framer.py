@@ -125,6 +125,12 @@ def test_a_lone_dibus_header_does_not_swallow_the_reply():
     assert intact(write, write[:14], reply) == [write, reply]
 
 
+def test_a_dibus_master_of_another_address_is_heard_but_sparse_binary_is_not():
+    ping = dibus.packet("5.6.7", "2.0.0", 4)
+    assert cut(ping) == [("dibus", "ok", ping)]
+    assert intact(bytes.fromhex("00000000 01000000 0000 00000400")) == []
+
+
 def test_the_longest_dibus_packet_is_one_frame():
     packet = dibus.packet("5.6.7", "1.1.1", 8, 1, (READ * 4096)[:32767])
     frames = frames_of(Chunk(LINK, packet[at : at + 32]) for at in range(0, len(packet), 32))
