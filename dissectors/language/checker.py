@@ -1,6 +1,7 @@
 """Checks that need a whole description: every variable is set before use, every name resolves."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 from dissectors.language.expressions import (
     FRAME,
@@ -10,6 +11,7 @@ from dissectors.language.expressions import (
     PROFILE,
     REQUEST,
     SETTINGS,
+    Call,
     DescriptionError,
     Expr,
     Kind,
@@ -46,16 +48,20 @@ def check_layouts(layouts: Sequence[Layout]) -> None:
     if not layouts or layouts[0].takes or len(by_name) < len(layouts):
         raise DescriptionError("layouts need names of their own, and the first takes nothing")
     for layout in layouts:
-        place = f"layout {layout.name}"
-        known = _check_block(layout.body, BUILT_IN | frozenset(layout.takes), place)
-        _check_known([layout.gives], known, place)
-        variables = set(layout.takes)
-        for node in walk(layout.body):
-            variables.update(_assigned(node))
-            if isinstance(node, Use):
-                _check_use(node, by_name.get(node.name), place)
-        if variables & BUILT_IN or len({each.name for each in variables}) < len(variables):
-            raise DescriptionError(f"{place} sets a built-in variable, or has two of one name")
+        for use in _check_layout(layout):
+            _check_use(use, by_name.get(use.name), f"layout {layout.name}")
+
+
+@cache
+def _check_layout(layout: Layout) -> list[Use]:
+    """Once, however many protocols share it. Returns its uses of other layouts."""
+    place, nodes = f"layout {layout.name}", list(walk(layout.body))
+    known = _check_block(layout.body, BUILT_IN | frozenset(layout.takes), place)
+    _check_known([layout.gives], known, place)
+    variables = set(layout.takes).union(*map(_assigned, nodes))
+    if variables & BUILT_IN or len({each.name for each in variables}) < len(variables):
+        raise DescriptionError(f"{place} sets a built-in variable, or has two of one name")
+    return [node for node in nodes if isinstance(node, Use)]
 
 
 def _assigned(node: Node) -> Known:
@@ -86,10 +92,12 @@ def _check_block(nodes: Block, known: Known, place: str) -> Known:
 
 
 def _check_known(expressions: Iterable[Expr], known: Known, place: str) -> None:
-    for whole in expressions:
-        for part in whole.parts():
-            if isinstance(part, Variable) and part not in known:
-                raise DescriptionError(f"{place} uses {part.name}, which may not be set there")
+    waiting = list(expressions)
+    for part in waiting:
+        if type(part) is Call:
+            waiting += part.arguments
+        elif type(part) is Variable and part not in known:
+            raise DescriptionError(f"{place} uses {part.name}, which may not be set there")
 
 
 def _check_use(node: Use, layout: Layout | None, place: str) -> None:

@@ -1,7 +1,8 @@
 """Expressions: typed trees that both back ends can read. A wrong type fails at once."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from enum import Enum
+from functools import cache
 from typing import Any
 
 from msgspec import Struct
@@ -107,10 +108,6 @@ class Expr(Struct, frozen=True, eq=False):
             return self == choices[0]
         return has_key(dict.fromkeys(choices, True), self)
 
-    def parts(self) -> Iterator["Expr"]:
-        """This expression and all inside it."""
-        yield self
-
 
 Operand = Expr | int | float | str | bytes | bool | Mapping[Any, Any] | None
 
@@ -153,11 +150,6 @@ class Call(Expr, frozen=True, eq=False):
     function: Function
     arguments: tuple[Expr, ...]
 
-    def parts(self) -> Iterator[Expr]:
-        yield self
-        for argument in self.arguments:
-            yield from argument.parts()
-
 
 _CONSTANT_KINDS = {bool: BOOL, int: INT, float: NUMBER, str: TEXT, bytes: BYTES, dict: TABLE}
 
@@ -194,6 +186,7 @@ def where(condition: Operand, then: Operand, otherwise: Operand) -> Expr:
     return Call(kind, _WHERE, (expression(condition, BOOL, "where"), first, second))
 
 
+@cache
 def _operator(symbol: str, takes: Kind, gives: Kind, lua: str | None = None) -> Function:
     python, lua = f"({{0}} {symbol} {{1}})", f"({{0}} {lua or symbol} {{1}})"
     return Function(symbol, (takes, takes), gives, python, lua)

@@ -58,10 +58,12 @@ def block(nodes: Nodes) -> Block:
 
 
 def walk(nodes: Block) -> Iterator[Node]:
-    for node in nodes:
-        yield node
-        for inner in node.blocks():
-            yield from walk(inner)
+    """Every node, each before those inside it."""
+    waiting = list(reversed(nodes))
+    while waiting:
+        yield (node := waiting.pop())
+        for inner in reversed(node.blocks()):
+            waiting += reversed(inner)
 
 
 def _check_holds(target: Field | Variable | None, kind: Kind) -> None:

@@ -40,7 +40,7 @@ class Shape(Struct, frozen=True, eq=False):
     role: str | None = None
     """Only breaks ties between shapes that fit the same bytes; Pairing gives the role."""
     when: Operand = True
-    """A further condition on the prefix in FRAME."""
+    """A further condition on the prefix in FRAME. Bytes past the prefix read as zeros."""
     reply_length: Operand = 0
     """For a request in FRAME, the length of its normal reply, if that helps to frame it."""
     reach: int = 0
