@@ -51,6 +51,7 @@ F.escaped = function(text)
   local function spell(c) return string.format("\\x%02x", c:byte(-1)) end
   return (text:gsub("[^ -~\128-\255]", spell):gsub("\194[\128-\159]", spell))
 end
+F.hexadecimal = function(number, digits) return string.format("%0" .. digits .. "X", number) end
 F.big_endian = function(data)
   local number = 0
   for i = 1, #data do number = number * (i > 6 and 256.0 or 256) + data:byte(i) end
@@ -153,7 +154,6 @@ F.cp1251 = (function()
   local function convert(c) return F.utf8(codes[c:byte() - 127]) end
   return function(data) return (data:gsub("[\128-\255]", convert)) end
 end)()
-F.hexadecimal = function(number, digits) return string.format("%0" .. digits .. "X", number) end
 F.owen_without_first_nibble = function(data) return #data > 0 and string.char(data:byte(1) % 16) .. data:sub(2) or "" end
 F.is_finite = function(number) return number - number == 0 end
 F.bcd = function(data)
@@ -229,7 +229,9 @@ F.dibus_xor32 = function(data)
   return total
 end
 F.dibus_dotted = function(address) return table.concat({address:byte(1, -1)}, ".") end
-F.find = function(data, wanted, from) return (data:find(wanted, from + 1, true) or 0) - 1 end
+F.find = function(data, wanted, from)
+  return (from <= #data and data:find(wanted, from < 0 and from or from + 1, true) or 0) - 1
+end
 F.byte_list = function(data)
   local numbers = {}
   for i = 1, #data do numbers[i] = data:byte(i) end
@@ -427,119 +429,122 @@ C[141] = {[0] = "closed", [1] = "open"}
 C[142] = {[1] = "no such function", [2] = "wrong channel mask", [3] = "wrong request length", [4] = "no such parameter", [5] = "write is locked, authorisation needed", [6] = "value out of range", [7] = "no such archive type", [8] = "too many archive values for one frame"}
 C[143] = {[4] = true, [8] = true}
 C[144] = {0, 127}
-C[145] = {0, 10, 12, 12}
-C[146] = {[1] = true, [3] = true, [5] = true, [7] = true}
-C[147] = {["name"] = "dibus.reading", ["label"] = "Reading", ["kind"] = "text", ["hex_digits"] = 0}
-C[148] = {["name"] = "dibus.value", ["label"] = "Value", ["kind"] = "number", ["hex_digits"] = 0}
-C[149] = {["name"] = "dibus.text", ["label"] = "Text value", ["kind"] = "text", ["hex_digits"] = 0}
-C[150] = {["code"] = "dibus.bad_checksum", ["severity"] = "error", ["title"] = "Bad checksum", ["cause"] = "Bytes changed on the way: noise, reflections, or two senders at once.", ["advice"] = "Check termination, bias resistors, the shield and the common ground.", ["status"] = "bad-checksum"}
-C[151] = {["code"] = "dibus.truncated", ["severity"] = "error", ["title"] = "Frame cut short", ["cause"] = "The sender stopped early, its driver let go of the line too soon, or bytes were lost.", ["advice"] = "Check the sender's direction switching and power, and the wiring.", ["status"] = "truncated"}
-C[152] = {["code"] = "dibus.malformed", ["severity"] = "error", ["title"] = "Malformed frame", ["cause"] = "The content does not follow the protocol.", ["advice"] = "If the checksum is good, suspect the sender's software or a vendor's own layout.", ["status"] = "malformed"}
-C[153] = {["code"] = "dibus.too_complex", ["severity"] = "error", ["title"] = "Too deep or too many items", ["cause"] = "The frame nests or repeats beyond the decoder's limits.", ["advice"] = "Real devices stay far below the limits: suspect the sender's software.", ["status"] = "malformed"}
-C[154] = {["code"] = "dibus.not_a_number", ["severity"] = "warning", ["title"] = "Reading is NaN or infinite", ["cause"] = "The device has no valid measurement, or the value is not a float at all.", ["advice"] = "Check the sensor, and the type in the profile.", ["status"] = "ok"}
-C[155] = {["name"] = "dibus.recipient", ["label"] = "Recipient, in wire order", ["kind"] = "text", ["hex_digits"] = 0}
-C[156] = {["name"] = "dibus.template", ["label"] = "Recipient stands for", ["kind"] = "text", ["hex_digits"] = 0}
-C[157] = {["name"] = "dibus.sender", ["label"] = "Sender, in wire order", ["kind"] = "text", ["hex_digits"] = 0}
-C[158] = {["name"] = "dibus.packet_type", ["label"] = "Packet type", ["kind"] = "int", ["names"] = {[0] = "Registration request", [1] = "Acknowledge", [2] = "Registration confirmed", [3] = "Error", [4] = "Ping", [5] = "Has a packet", [6] = "Read", [7] = "Data", [8] = "Write", [9] = "Redirect", [10] = "Fetch packet", [12] = "Deregister"}, ["hex_digits"] = 0}
-C[159] = {["name"] = "dibus.interface", ["label"] = "Interface", ["kind"] = "int", ["names"] = {[0] = "the same", [255] = "all"}, ["hex_digits"] = 0}
-C[160] = {["name"] = "dibus.data_type", ["label"] = "Data type", ["kind"] = "int", ["names"] = {[1] = "byte by index", [3] = "string by index", [5] = "word by index", [7] = "shortint by index", [9] = "integer by index", [11] = "dword by index", [13] = "l_single by index", [15] = "s_single by index", [17] = "array by index", [19] = "fragment by index", [21] = "ascii_integer by index", [23] = "ascii_real by index", [25] = "single by index", [27] = "m_single by index", [29] = "unicode by index", [31] = "datetime by index", [33] = "address by index", [125] = "record by index", [2] = "byte by name", [4] = "string by name", [6] = "word by name", [8] = "shortint by name", [10] = "integer by name", [12] = "dword by name", [14] = "l_single by name", [16] = "s_single by name", [18] = "array by name", [20] = "fragment by name", [22] = "ascii_integer by name", [24] = "ascii_real by name", [26] = "single by name", [28] = "m_single by name", [30] = "unicode by name", [32] = "datetime by name", [34] = "address by name", [126] = "record by name", [128] = "parametric"}, ["hex_digits"] = 0}
-C[161] = {["name"] = "dibus.length", ["label"] = "Data length", ["kind"] = "int", ["hex_digits"] = 0}
-C[162] = {["name"] = "dibus.header_checksum", ["label"] = "Header checksum", ["kind"] = "int", ["hex_digits"] = 8}
-C[163] = {["name"] = "dibus.nonce", ["label"] = "Registration number", ["kind"] = "int", ["hex_digits"] = 0}
-C[164] = {["name"] = "dibus.delay", ["label"] = "Delay parameter", ["kind"] = "int", ["hex_digits"] = 0}
-C[165] = {["name"] = "dibus.error_code", ["label"] = "Error", ["kind"] = "int", ["names"] = {[1] = "unsupported command", [2] = "unsupported data format", [3] = "wrong packet structure", [4] = "no such variable", [5] = "busy", [6] = "busy, will answer when ready", [7] = "bad data checksum", [10] = "wrong redirect packet", [255] = "unrecognised error"}, ["hex_digits"] = 0}
-C[166] = {["name"] = "dibus.waiting_length", ["label"] = "Length of the waiting packet", ["kind"] = "int", ["hex_digits"] = 0}
-C[167] = {["name"] = "dibus.data", ["label"] = "Data", ["kind"] = "bytes", ["hex_digits"] = 0}
-C[168] = {["name"] = "dibus.data_checksum", ["label"] = "Data checksum", ["kind"] = "int", ["hex_digits"] = 8}
-C[169] = {["name"] = "dibus.index", ["label"] = "Index", ["kind"] = "int", ["hex_digits"] = 0}
-C[170] = {["name"] = "dibus.name", ["label"] = "Name", ["kind"] = "text", ["hex_digits"] = 0}
-C[171] = {["name"] = "dibus.alternative", ["label"] = "Other reading", ["kind"] = "text", ["hex_digits"] = 0}
-C[172] = {["name"] = "dibus.first_element", ["label"] = "First element", ["kind"] = "number", ["hex_digits"] = 0}
-C[173] = {["name"] = "dibus.element_count", ["label"] = "Elements", ["kind"] = "number", ["hex_digits"] = 0}
-C[174] = {["name"] = "dibus.number", ["label"] = "Number", ["kind"] = "number", ["hex_digits"] = 0}
-C[175] = {["name"] = "dibus.string", ["label"] = "String", ["kind"] = "text", ["hex_digits"] = 0}
-C[176] = {["name"] = "dibus.element_type", ["label"] = "Element type", ["kind"] = "int", ["names"] = {[1] = "byte by index", [3] = "string by index", [5] = "word by index", [7] = "shortint by index", [9] = "integer by index", [11] = "dword by index", [13] = "l_single by index", [15] = "s_single by index", [17] = "array by index", [19] = "fragment by index", [21] = "ascii_integer by index", [23] = "ascii_real by index", [25] = "single by index", [27] = "m_single by index", [29] = "unicode by index", [31] = "datetime by index", [33] = "address by index", [125] = "record by index", [2] = "byte by name", [4] = "string by name", [6] = "word by name", [8] = "shortint by name", [10] = "integer by name", [12] = "dword by name", [14] = "l_single by name", [16] = "s_single by name", [18] = "array by name", [20] = "fragment by name", [22] = "ascii_integer by name", [24] = "ascii_real by name", [26] = "single by name", [28] = "m_single by name", [30] = "unicode by name", [32] = "datetime by name", [34] = "address by name", [126] = "record by name", [128] = "parametric"}, ["hex_digits"] = 0}
-C[177] = {["name"] = "dibus.field_count", ["label"] = "Fields in the record", ["kind"] = "int", ["hex_digits"] = 0}
-C[178] = {["name"] = "dibus.fragment", ["label"] = "Fragment", ["kind"] = "int", ["names"] = {[0] = "whole block"}, ["hex_digits"] = 0}
-C[179] = {["name"] = "dibus.block_type", ["label"] = "Block type", ["kind"] = "int", ["names"] = {[0] = "parameters", [1] = "dump"}, ["hex_digits"] = 0}
-C[180] = {["name"] = "dibus.parameter", ["label"] = "Parameter", ["kind"] = "text", ["hex_digits"] = 0}
-C[181] = {["name"] = "dibus.attribute", ["label"] = "Attribute", ["kind"] = "text", ["hex_digits"] = 0}
-C[182] = {["name"] = "dibus.parameter_value", ["label"] = "Parameter value", ["kind"] = "text", ["hex_digits"] = 0}
-C[183] = {["name"] = "dibus.fragment_wanted", ["label"] = "Fragment asked for", ["kind"] = "number", ["hex_digits"] = 0}
-C[184] = {["name"] = "dibus.fragment_count", ["label"] = "Fragments in the dump", ["kind"] = "number", ["hex_digits"] = 0}
-C[185] = {["name"] = "dibus.block", ["label"] = "Block", ["kind"] = "bytes", ["hex_digits"] = 0}
-C[186] = {["code"] = "dibus.template_sender", ["severity"] = "warning", ["title"] = "Sender is a template address", ["cause"] = "The device has no address of its own.", ["advice"] = "Give the device its factory address.", ["status"] = "ok"}
-C[187] = {["code"] = "dibus.unknown_type", ["severity"] = "note", ["title"] = "Type not in the specification", ["cause"] = "The vendor has added a packet, data or block type.", ["advice"] = "The bytes are shown as they are; the device's manual may explain them.", ["status"] = "ok"}
-C[188] = {["code"] = "dibus.wrong_reply_type", ["severity"] = "warning", ["title"] = "Wrong type of reply", ["cause"] = "The device's firmware departs from the protocol, or this answers an earlier request.", ["advice"] = "Check that the master waits long enough, and ask the vendor about the firmware.", ["status"] = "ok"}
-C[189] = {["code"] = "dibus.reserved_field", ["severity"] = "note", ["title"] = "Reserved data type is not zero", ["cause"] = "This packet type has no data type. Some masters leave the last one there.", ["advice"] = "Harmless unless a device rejects the packet.", ["status"] = "ok"}
-C[190] = {["code"] = "dibus.forbidden_delay", ["severity"] = "warning", ["title"] = "Forbidden delay parameter", ["cause"] = "The master gave a device delay 0 or 1, so its broadcast replies collide with new devices'.", ["advice"] = "Have the master hand out delays from 2 to 255.", ["status"] = "ok"}
-C[191] = {["code"] = "dibus.error_reply", ["severity"] = "warning", ["title"] = "Error reply", ["cause"] = "The device understood the packet and refused it, or is busy.", ["advice"] = "Compare the request's data type and variable with the device's manual.", ["status"] = "ok"}
-C[192] = {["code"] = "dibus.damaged_inner_packet", ["severity"] = "warning", ["title"] = "Redirected packet is damaged", ["cause"] = "It was damaged on the network behind the redirecting device.", ["advice"] = "Listen on that network.", ["status"] = "ok"}
-C[193] = {["code"] = "dibus.bad_name", ["severity"] = "note", ["title"] = "Name breaks the rules", ["cause"] = "A name is 1 to 15 Latin letters, digits and underscores.", ["advice"] = "Check the name in the master's configuration.", ["status"] = "ok"}
-C[194] = {["code"] = "dibus.bad_date", ["severity"] = "warning", ["title"] = "Impossible date", ["cause"] = "The device's clock was never set, or it orders the date's bytes another way.", ["advice"] = "Set the clock, and compare the bytes with the device's manual.", ["status"] = "ok"}
-C[195] = {["code"] = "dibus.no_value", ["severity"] = "note", ["title"] = "Value not available", ["cause"] = "The device does not support this parameter, or has no valid value for it.", ["advice"] = "Check the name against the device's manual.", ["status"] = "ok"}
-C[196] = {["0.0.0"] = true, ["255.255.255"] = true, ["1.1.1"] = true}
-C[197] = {["0.0.0"] = "any unregistered device", ["255.255.255"] = "every device", ["1.1.1"] = "the master"}
-C[198] = {["0.0.0"] = true, ["255.255.255"] = true}
-C[199] = {[0] = "Registration request", [1] = "Acknowledge", [2] = "Registration confirmed", [3] = "Error", [4] = "Ping", [5] = "Has a packet", [6] = "Read", [7] = "Data", [8] = "Write", [9] = "Redirect", [10] = "Fetch packet", [12] = "Deregister"}
-C[200] = {[0] = true, [1] = true, [2] = true, [3] = true, [4] = true, [5] = true, [6] = true, [7] = true, [8] = true, [9] = true, [10] = true, [12] = true}
-C[201] = {[0] = true, [2] = true, [3] = true, [4] = true, [6] = true, [8] = true, [9] = true, [10] = true, [12] = true}
-C[202] = {[1] = true, [513] = true, [769] = true, [1025] = true, [1029] = true, [1543] = true, [2049] = true, [2305] = true, [2313] = true, [2567] = true, [2569] = true, [3073] = true}
-C[203] = {[0] = true, [1] = true, [2] = true, [3] = true, [4] = true, [5] = true, [10] = true, [12] = true}
-C[204] = {[1] = "unsupported command", [2] = "unsupported data format", [3] = "wrong packet structure", [4] = "no such variable", [5] = "busy", [6] = "busy, will answer when ready", [7] = "bad data checksum", [10] = "wrong redirect packet", [255] = "unrecognised error"}
-C[205] = {[0] = true, [2] = true, [3] = true, [5] = true, [6] = true, [7] = true, [8] = true}
-C[206] = {[1] = true, [3] = true, [5] = true, [7] = true, [9] = true, [11] = true, [13] = true, [15] = true, [17] = true, [19] = true, [21] = true, [23] = true, [25] = true, [27] = true, [29] = true, [31] = true, [33] = true, [125] = true}
-C[207] = {[1] = "byte", [3] = "string", [5] = "word", [7] = "shortint", [9] = "integer", [11] = "dword", [13] = "l_single", [15] = "s_single", [17] = "array", [19] = "fragment", [21] = "ascii_integer", [23] = "ascii_real", [25] = "single", [27] = "m_single", [29] = "unicode", [31] = "datetime", [33] = "address", [125] = "record"}
-C[208] = {[15] = true, [27] = true}
-C[209] = {[17] = true, [19] = true, [125] = true}
-C[210] = {[1] = 31, [2] = 28, [3] = 31, [4] = 30, [5] = 31, [6] = 30, [7] = 31, [8] = 31, [9] = 30, [10] = 31, [11] = 30, [12] = 31}
-C[211] = {[100] = true, [200] = true}
-C[212] = {1, 255}
-C[213] = {3, 4}
-C[214] = {1, 125}
-C[215] = {1, 2}
-C[216] = {0, 7}
-C[217] = {16, 16}
-C[218] = {1, 123}
-C[219] = {2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14, 16, 16, 18, 18, 20, 20, 22, 22, 24, 24, 26, 26, 28, 28, 30, 30, 32, 32, 34, 34, 36, 36, 38, 38, 40, 40, 42, 42, 44, 44, 46, 46, 48, 48, 50, 50, 52, 52, 54, 54, 56, 56, 58, 58, 60, 60, 62, 62, 64, 64, 66, 66, 68, 68, 70, 70, 72, 72, 74, 74, 76, 76, 78, 78, 80, 80, 82, 82, 84, 84, 86, 86, 88, 88, 90, 90, 92, 92, 94, 94, 96, 96, 98, 98, 100, 100, 102, 102, 104, 104, 106, 106, 108, 108, 110, 110, 112, 112, 114, 114, 116, 116, 118, 118, 120, 120, 122, 122, 124, 124, 126, 126, 128, 128, 130, 130, 132, 132, 134, 134, 136, 136, 138, 138, 140, 140, 142, 142, 144, 144, 146, 146, 148, 148, 150, 150, 152, 152, 154, 154, 156, 156, 158, 158, 160, 160, 162, 162, 164, 164, 166, 166, 168, 168, 170, 170, 172, 172, 174, 174, 176, 176, 178, 178, 180, 180, 182, 182, 184, 184, 186, 186, 188, 188, 190, 190, 192, 192, 194, 194, 196, 196, 198, 198, 200, 200, 202, 202, 204, 204, 206, 206, 208, 208, 210, 210, 212, 212, 214, 214, 216, 216, 218, 218, 220, 220, 222, 222, 224, 224, 226, 226, 228, 228, 230, 230, 232, 232, 234, 234, 236, 236, 238, 238, 240, 240, 242, 242, 244, 244, 246, 246, 248, 248, 250, 250}
-C[220] = {1, 246}
-C[221] = {0, 0, 255, 255}
-C[222] = {1, 32}
-C[223] = {129, 136, 139, 140, 143, 145, 148, 152, 171, 171}
-C[224] = {1, 11}
-C[225] = {8, 8}
-C[226] = {0, 21}
-C[227] = {12, 12}
-C[228] = {6, 70}
-C[229] = {20, 21}
-C[230] = {7, 251}
-C[231] = {20, 20}
-C[232] = {1, 1, 3, 3, 5, 5, 7, 7, 9, 9, 11, 11, 13, 13, 15, 15, 17, 17, 19, 19, 21, 21, 23, 23, 25, 25, 27, 27, 29, 29, 31, 31, 33, 33, 35, 35, 37, 37, 39, 39, 41, 41, 43, 43, 45, 45, 47, 47, 49, 49, 51, 51, 53, 53, 55, 55, 57, 57, 59, 59, 61, 61, 63, 63, 65, 65, 67, 67, 69, 69, 71, 71, 73, 73, 75, 75, 77, 77, 79, 79, 81, 81, 83, 83, 85, 85, 87, 87, 89, 89, 91, 91, 93, 93, 95, 95, 97, 97, 99, 99, 101, 101, 103, 103, 105, 105, 107, 107, 109, 109, 111, 111, 113, 113, 115, 115, 117, 117, 119, 119, 121, 121, 123, 123, 125, 125, 127, 127, 129, 129, 131, 131, 133, 133, 135, 135, 137, 137, 139, 139, 141, 141, 143, 143, 145, 145, 147, 147, 149, 149, 151, 151, 153, 153, 155, 155, 157, 157, 159, 159, 161, 161, 163, 163, 165, 165, 167, 167, 169, 169, 171, 171, 173, 173, 175, 175, 177, 177, 179, 179, 181, 181, 183, 183, 185, 185, 187, 187, 189, 189, 191, 191, 193, 193, 195, 195, 197, 197, 199, 199, 201, 201, 203, 203, 205, 205, 207, 207, 209, 209, 211, 211, 213, 213, 215, 215, 217, 217, 219, 219, 221, 221, 223, 223, 225, 225, 227, 227, 229, 229, 231, 231, 233, 233, 235, 235, 237, 237, 239, 239, 241, 241, 243, 243, 245, 245, 247, 247, 249, 249}
-C[233] = {23, 23}
-C[234] = {1, 121}
-C[235] = {24, 24}
-C[236] = {2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14, 16, 16, 18, 18, 20, 20, 22, 22, 24, 24, 26, 26, 28, 28, 30, 30, 32, 32, 34, 34, 36, 36, 38, 38, 40, 40, 42, 42, 44, 44, 46, 46, 48, 48, 50, 50, 52, 52, 54, 54, 56, 56, 58, 58, 60, 60, 62, 62, 64, 64}
-C[237] = {0, 31}
-C[238] = {43, 43}
-C[239] = {1, 4}
-C[240] = {1, 3, 129, 131}
-C[241] = {7, 7}
-C[242] = {11, 12, 17, 17}
-C[243] = {22, 22}
-C[244] = {33, 250}
-C[245] = {17, 17}
-C[246] = {1, 251}
-C[247] = {[15] = true, [16] = true}
-C[248] = {[20] = true, [21] = true}
-C[249] = {[1] = 5, [2] = 5, [3] = 5, [4] = 5, [5] = 5, [6] = 5, [8] = 5, [7] = 1, [11] = 1, [12] = 1, [17] = 1, [22] = 7, [24] = 3, [43] = 4}
-C[250] = {[1] = true, [2] = true, [3] = true, [4] = true, [12] = true, [17] = true, [20] = true, [21] = true, [23] = true}
-C[251] = {[5] = 5, [6] = 5, [8] = 5, [11] = 5, [15] = 5, [16] = 5, [7] = 2, [22] = 7, [128] = 2, [129] = 2, [130] = 2, [131] = 2, [132] = 2, [133] = 2, [134] = 2, [135] = 2, [136] = 2, [137] = 2, [138] = 2, [139] = 2, [140] = 2, [141] = 2, [142] = 2, [143] = 2, [144] = 2, [145] = 2, [146] = 2, [147] = 2, [148] = 2, [149] = 2, [150] = 2, [151] = 2, [152] = 2, [153] = 2, [154] = 2, [155] = 2, [156] = 2, [157] = 2, [158] = 2, [159] = 2, [160] = 2, [161] = 2, [162] = 2, [163] = 2, [164] = 2, [165] = 2, [166] = 2, [167] = 2, [168] = 2, [169] = 2, [170] = 2, [171] = 2, [172] = 2, [173] = 2, [174] = 2, [175] = 2, [176] = 2, [177] = 2, [178] = 2, [179] = 2, [180] = 2, [181] = 2, [182] = 2, [183] = 2, [184] = 2, [185] = 2, [186] = 2, [187] = 2, [188] = 2, [189] = 2, [190] = 2, [191] = 2, [192] = 2, [193] = 2, [194] = 2, [195] = 2, [196] = 2, [197] = 2, [198] = 2, [199] = 2, [200] = 2, [201] = 2, [202] = 2, [203] = 2, [204] = 2, [205] = 2, [206] = 2, [207] = 2, [208] = 2, [209] = 2, [210] = 2, [211] = 2, [212] = 2, [213] = 2, [214] = 2, [215] = 2, [216] = 2, [217] = 2, [218] = 2, [219] = 2, [220] = 2, [221] = 2, [222] = 2, [223] = 2, [224] = 2, [225] = 2, [226] = 2, [227] = 2, [228] = 2, [229] = 2, [230] = 2, [231] = 2, [232] = 2, [233] = 2, [234] = 2, [235] = 2, [236] = 2, [237] = 2, [238] = 2, [239] = 2, [240] = 2, [241] = 2, [242] = 2, [243] = 2, [244] = 2, [245] = 2, [246] = 2, [247] = 2, [248] = 2, [249] = 2, [250] = 2, [251] = 2, [252] = 2, [253] = 2, [254] = 2, [255] = 2}
-C[252] = {[5] = true, [6] = true, [21] = true, [22] = true}
-C[253] = {[5] = true, [6] = true, [22] = true}
-C[254] = {58, 58}
-C[255] = {48, 57, 65, 70, 97, 102}
-C[256] = {3, 254}
-C[257] = {1, 8, 11, 12, 15, 17, 20, 24, 43, 43, 129, 136, 139, 140, 143, 145, 148, 152, 171, 171}
+C[145] = {1, 254}
+C[146] = {0, 10, 12, 12}
+C[147] = {0, 34, 125, 126, 128, 128}
+C[148] = {[1] = true, [3] = true, [5] = true, [7] = true}
+C[149] = {["name"] = "dibus.reading", ["label"] = "Reading", ["kind"] = "text", ["hex_digits"] = 0}
+C[150] = {["name"] = "dibus.value", ["label"] = "Value", ["kind"] = "number", ["hex_digits"] = 0}
+C[151] = {["name"] = "dibus.text", ["label"] = "Text value", ["kind"] = "text", ["hex_digits"] = 0}
+C[152] = {["code"] = "dibus.bad_checksum", ["severity"] = "error", ["title"] = "Bad checksum", ["cause"] = "Bytes changed on the way: noise, reflections, or two senders at once.", ["advice"] = "Check termination, bias resistors, the shield and the common ground.", ["status"] = "bad-checksum"}
+C[153] = {["code"] = "dibus.truncated", ["severity"] = "error", ["title"] = "Frame cut short", ["cause"] = "The sender stopped early, its driver let go of the line too soon, or bytes were lost.", ["advice"] = "Check the sender's direction switching and power, and the wiring.", ["status"] = "truncated"}
+C[154] = {["code"] = "dibus.malformed", ["severity"] = "error", ["title"] = "Malformed frame", ["cause"] = "The content does not follow the protocol.", ["advice"] = "If the checksum is good, suspect the sender's software or a vendor's own layout.", ["status"] = "malformed"}
+C[155] = {["code"] = "dibus.too_complex", ["severity"] = "error", ["title"] = "Too deep or too many items", ["cause"] = "The frame nests or repeats beyond the decoder's limits.", ["advice"] = "Real devices stay far below the limits: suspect the sender's software.", ["status"] = "malformed"}
+C[156] = {["code"] = "dibus.not_a_number", ["severity"] = "warning", ["title"] = "Reading is NaN or infinite", ["cause"] = "The device has no valid measurement, or the value is not a float at all.", ["advice"] = "Check the sensor, and the type in the profile.", ["status"] = "ok"}
+C[157] = {["name"] = "dibus.recipient", ["label"] = "Recipient, in wire order", ["kind"] = "text", ["hex_digits"] = 0}
+C[158] = {["name"] = "dibus.template", ["label"] = "Recipient stands for", ["kind"] = "text", ["hex_digits"] = 0}
+C[159] = {["name"] = "dibus.sender", ["label"] = "Sender, in wire order", ["kind"] = "text", ["hex_digits"] = 0}
+C[160] = {["name"] = "dibus.packet_type", ["label"] = "Packet type", ["kind"] = "int", ["names"] = {[0] = "Registration request", [1] = "Acknowledge", [2] = "Registration confirmed", [3] = "Error", [4] = "Ping", [5] = "Has a packet", [6] = "Read", [7] = "Data", [8] = "Write", [9] = "Redirect", [10] = "Fetch packet", [12] = "Deregister"}, ["hex_digits"] = 0}
+C[161] = {["name"] = "dibus.interface", ["label"] = "Interface", ["kind"] = "int", ["names"] = {[0] = "the same", [255] = "all"}, ["hex_digits"] = 0}
+C[162] = {["name"] = "dibus.data_type", ["label"] = "Data type", ["kind"] = "int", ["names"] = {[1] = "byte by index", [3] = "string by index", [5] = "word by index", [7] = "shortint by index", [9] = "integer by index", [11] = "dword by index", [13] = "l_single by index", [15] = "s_single by index", [17] = "array by index", [19] = "fragment by index", [21] = "ascii_integer by index", [23] = "ascii_real by index", [25] = "single by index", [27] = "m_single by index", [29] = "unicode by index", [31] = "datetime by index", [33] = "address by index", [125] = "record by index", [2] = "byte by name", [4] = "string by name", [6] = "word by name", [8] = "shortint by name", [10] = "integer by name", [12] = "dword by name", [14] = "l_single by name", [16] = "s_single by name", [18] = "array by name", [20] = "fragment by name", [22] = "ascii_integer by name", [24] = "ascii_real by name", [26] = "single by name", [28] = "m_single by name", [30] = "unicode by name", [32] = "datetime by name", [34] = "address by name", [126] = "record by name", [128] = "parametric"}, ["hex_digits"] = 0}
+C[163] = {["name"] = "dibus.length", ["label"] = "Data length", ["kind"] = "int", ["hex_digits"] = 0}
+C[164] = {["name"] = "dibus.header_checksum", ["label"] = "Header checksum", ["kind"] = "int", ["hex_digits"] = 8}
+C[165] = {["name"] = "dibus.nonce", ["label"] = "Registration number", ["kind"] = "int", ["hex_digits"] = 0}
+C[166] = {["name"] = "dibus.delay", ["label"] = "Delay parameter", ["kind"] = "int", ["hex_digits"] = 0}
+C[167] = {["name"] = "dibus.error_code", ["label"] = "Error", ["kind"] = "int", ["names"] = {[1] = "unsupported command", [2] = "unsupported data format", [3] = "wrong packet structure", [4] = "no such variable", [5] = "busy", [6] = "busy, will answer when ready", [7] = "bad data checksum", [10] = "wrong redirect packet", [255] = "unrecognised error"}, ["hex_digits"] = 0}
+C[168] = {["name"] = "dibus.waiting_length", ["label"] = "Length of the waiting packet", ["kind"] = "int", ["hex_digits"] = 0}
+C[169] = {["name"] = "dibus.data", ["label"] = "Data", ["kind"] = "bytes", ["hex_digits"] = 0}
+C[170] = {["name"] = "dibus.data_checksum", ["label"] = "Data checksum", ["kind"] = "int", ["hex_digits"] = 8}
+C[171] = {["name"] = "dibus.index", ["label"] = "Index", ["kind"] = "int", ["hex_digits"] = 0}
+C[172] = {["name"] = "dibus.name", ["label"] = "Name", ["kind"] = "text", ["hex_digits"] = 0}
+C[173] = {["name"] = "dibus.alternative", ["label"] = "Other reading", ["kind"] = "text", ["hex_digits"] = 0}
+C[174] = {["name"] = "dibus.first_element", ["label"] = "First element", ["kind"] = "number", ["hex_digits"] = 0}
+C[175] = {["name"] = "dibus.element_count", ["label"] = "Elements", ["kind"] = "number", ["hex_digits"] = 0}
+C[176] = {["name"] = "dibus.number", ["label"] = "Number", ["kind"] = "number", ["hex_digits"] = 0}
+C[177] = {["name"] = "dibus.string", ["label"] = "String", ["kind"] = "text", ["hex_digits"] = 0}
+C[178] = {["name"] = "dibus.element_type", ["label"] = "Element type", ["kind"] = "int", ["names"] = {[1] = "byte by index", [3] = "string by index", [5] = "word by index", [7] = "shortint by index", [9] = "integer by index", [11] = "dword by index", [13] = "l_single by index", [15] = "s_single by index", [17] = "array by index", [19] = "fragment by index", [21] = "ascii_integer by index", [23] = "ascii_real by index", [25] = "single by index", [27] = "m_single by index", [29] = "unicode by index", [31] = "datetime by index", [33] = "address by index", [125] = "record by index", [2] = "byte by name", [4] = "string by name", [6] = "word by name", [8] = "shortint by name", [10] = "integer by name", [12] = "dword by name", [14] = "l_single by name", [16] = "s_single by name", [18] = "array by name", [20] = "fragment by name", [22] = "ascii_integer by name", [24] = "ascii_real by name", [26] = "single by name", [28] = "m_single by name", [30] = "unicode by name", [32] = "datetime by name", [34] = "address by name", [126] = "record by name", [128] = "parametric"}, ["hex_digits"] = 0}
+C[179] = {["name"] = "dibus.field_count", ["label"] = "Fields in the record", ["kind"] = "int", ["hex_digits"] = 0}
+C[180] = {["name"] = "dibus.fragment", ["label"] = "Fragment", ["kind"] = "int", ["names"] = {[0] = "whole block"}, ["hex_digits"] = 0}
+C[181] = {["name"] = "dibus.block_type", ["label"] = "Block type", ["kind"] = "int", ["names"] = {[0] = "parameters", [1] = "dump"}, ["hex_digits"] = 0}
+C[182] = {["name"] = "dibus.parameter", ["label"] = "Parameter", ["kind"] = "text", ["hex_digits"] = 0}
+C[183] = {["name"] = "dibus.attribute", ["label"] = "Attribute", ["kind"] = "text", ["hex_digits"] = 0}
+C[184] = {["name"] = "dibus.parameter_value", ["label"] = "Parameter value", ["kind"] = "text", ["hex_digits"] = 0}
+C[185] = {["name"] = "dibus.fragment_wanted", ["label"] = "Fragment asked for", ["kind"] = "number", ["hex_digits"] = 0}
+C[186] = {["name"] = "dibus.fragment_count", ["label"] = "Fragments in the dump", ["kind"] = "number", ["hex_digits"] = 0}
+C[187] = {["name"] = "dibus.block", ["label"] = "Block", ["kind"] = "bytes", ["hex_digits"] = 0}
+C[188] = {["code"] = "dibus.template_sender", ["severity"] = "warning", ["title"] = "Sender is a template address", ["cause"] = "The device has no address of its own.", ["advice"] = "Give the device its factory address.", ["status"] = "ok"}
+C[189] = {["code"] = "dibus.unknown_type", ["severity"] = "note", ["title"] = "Type not in the specification", ["cause"] = "The vendor has added a packet, data or block type.", ["advice"] = "The bytes are shown as they are; the device's manual may explain them.", ["status"] = "ok"}
+C[190] = {["code"] = "dibus.wrong_reply_type", ["severity"] = "warning", ["title"] = "Wrong type of reply", ["cause"] = "The device's firmware departs from the protocol, or this answers an earlier request.", ["advice"] = "Check that the master waits long enough, and ask the vendor about the firmware.", ["status"] = "ok"}
+C[191] = {["code"] = "dibus.reserved_field", ["severity"] = "note", ["title"] = "Reserved data type is not zero", ["cause"] = "This packet type has no data type. Some masters leave the last one there.", ["advice"] = "Harmless unless a device rejects the packet.", ["status"] = "ok"}
+C[192] = {["code"] = "dibus.forbidden_delay", ["severity"] = "warning", ["title"] = "Forbidden delay parameter", ["cause"] = "The master gave a device delay 0 or 1, so its broadcast replies collide with new devices'.", ["advice"] = "Have the master hand out delays from 2 to 255.", ["status"] = "ok"}
+C[193] = {["code"] = "dibus.error_reply", ["severity"] = "warning", ["title"] = "Error reply", ["cause"] = "The device understood the packet and refused it, or is busy.", ["advice"] = "Compare the request's data type and variable with the device's manual.", ["status"] = "ok"}
+C[194] = {["code"] = "dibus.damaged_inner_packet", ["severity"] = "warning", ["title"] = "Redirected packet is damaged", ["cause"] = "It was damaged on the network behind the redirecting device.", ["advice"] = "Listen on that network.", ["status"] = "ok"}
+C[195] = {["code"] = "dibus.bad_name", ["severity"] = "note", ["title"] = "Name breaks the rules", ["cause"] = "A name is 1 to 15 Latin letters, digits and underscores.", ["advice"] = "Check the name in the master's configuration.", ["status"] = "ok"}
+C[196] = {["code"] = "dibus.bad_date", ["severity"] = "warning", ["title"] = "Impossible date", ["cause"] = "The device's clock was never set, or it orders the date's bytes another way.", ["advice"] = "Set the clock, and compare the bytes with the device's manual.", ["status"] = "ok"}
+C[197] = {["code"] = "dibus.no_value", ["severity"] = "note", ["title"] = "Value not available", ["cause"] = "The device does not support this parameter, or has no valid value for it.", ["advice"] = "Check the name against the device's manual.", ["status"] = "ok"}
+C[198] = {["0.0.0"] = true, ["255.255.255"] = true, ["1.1.1"] = true}
+C[199] = {["0.0.0"] = "any unregistered device", ["255.255.255"] = "every device", ["1.1.1"] = "the master"}
+C[200] = {["0.0.0"] = true, ["255.255.255"] = true}
+C[201] = {[0] = "Registration request", [1] = "Acknowledge", [2] = "Registration confirmed", [3] = "Error", [4] = "Ping", [5] = "Has a packet", [6] = "Read", [7] = "Data", [8] = "Write", [9] = "Redirect", [10] = "Fetch packet", [12] = "Deregister"}
+C[202] = {[0] = true, [1] = true, [2] = true, [3] = true, [4] = true, [5] = true, [6] = true, [7] = true, [8] = true, [9] = true, [10] = true, [12] = true}
+C[203] = {[0] = true, [2] = true, [3] = true, [4] = true, [6] = true, [8] = true, [9] = true, [10] = true, [12] = true}
+C[204] = {[1] = true, [513] = true, [769] = true, [1025] = true, [1029] = true, [1543] = true, [2049] = true, [2305] = true, [2313] = true, [2567] = true, [2569] = true, [3073] = true}
+C[205] = {[0] = true, [1] = true, [2] = true, [3] = true, [4] = true, [5] = true, [10] = true, [12] = true}
+C[206] = {[1] = "unsupported command", [2] = "unsupported data format", [3] = "wrong packet structure", [4] = "no such variable", [5] = "busy", [6] = "busy, will answer when ready", [7] = "bad data checksum", [10] = "wrong redirect packet", [255] = "unrecognised error"}
+C[207] = {[0] = true, [2] = true, [3] = true, [5] = true, [6] = true, [7] = true, [8] = true}
+C[208] = {[1] = true, [3] = true, [5] = true, [7] = true, [9] = true, [11] = true, [13] = true, [15] = true, [17] = true, [19] = true, [21] = true, [23] = true, [25] = true, [27] = true, [29] = true, [31] = true, [33] = true, [125] = true}
+C[209] = {[1] = "byte", [3] = "string", [5] = "word", [7] = "shortint", [9] = "integer", [11] = "dword", [13] = "l_single", [15] = "s_single", [17] = "array", [19] = "fragment", [21] = "ascii_integer", [23] = "ascii_real", [25] = "single", [27] = "m_single", [29] = "unicode", [31] = "datetime", [33] = "address", [125] = "record"}
+C[210] = {[15] = true, [27] = true}
+C[211] = {[17] = true, [19] = true, [125] = true}
+C[212] = {[1] = 31, [2] = 28, [3] = 31, [4] = 30, [5] = 31, [6] = 30, [7] = 31, [8] = 31, [9] = 30, [10] = 31, [11] = 30, [12] = 31}
+C[213] = {[100] = true, [200] = true}
+C[214] = {1, 255}
+C[215] = {3, 4}
+C[216] = {1, 125}
+C[217] = {1, 2}
+C[218] = {0, 7}
+C[219] = {16, 16}
+C[220] = {1, 123}
+C[221] = {2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14, 16, 16, 18, 18, 20, 20, 22, 22, 24, 24, 26, 26, 28, 28, 30, 30, 32, 32, 34, 34, 36, 36, 38, 38, 40, 40, 42, 42, 44, 44, 46, 46, 48, 48, 50, 50, 52, 52, 54, 54, 56, 56, 58, 58, 60, 60, 62, 62, 64, 64, 66, 66, 68, 68, 70, 70, 72, 72, 74, 74, 76, 76, 78, 78, 80, 80, 82, 82, 84, 84, 86, 86, 88, 88, 90, 90, 92, 92, 94, 94, 96, 96, 98, 98, 100, 100, 102, 102, 104, 104, 106, 106, 108, 108, 110, 110, 112, 112, 114, 114, 116, 116, 118, 118, 120, 120, 122, 122, 124, 124, 126, 126, 128, 128, 130, 130, 132, 132, 134, 134, 136, 136, 138, 138, 140, 140, 142, 142, 144, 144, 146, 146, 148, 148, 150, 150, 152, 152, 154, 154, 156, 156, 158, 158, 160, 160, 162, 162, 164, 164, 166, 166, 168, 168, 170, 170, 172, 172, 174, 174, 176, 176, 178, 178, 180, 180, 182, 182, 184, 184, 186, 186, 188, 188, 190, 190, 192, 192, 194, 194, 196, 196, 198, 198, 200, 200, 202, 202, 204, 204, 206, 206, 208, 208, 210, 210, 212, 212, 214, 214, 216, 216, 218, 218, 220, 220, 222, 222, 224, 224, 226, 226, 228, 228, 230, 230, 232, 232, 234, 234, 236, 236, 238, 238, 240, 240, 242, 242, 244, 244, 246, 246, 248, 248, 250, 250}
+C[222] = {1, 246}
+C[223] = {0, 0, 255, 255}
+C[224] = {1, 32}
+C[225] = {129, 136, 139, 140, 143, 145, 148, 152, 171, 171}
+C[226] = {1, 11}
+C[227] = {8, 8}
+C[228] = {0, 21}
+C[229] = {12, 12}
+C[230] = {6, 70}
+C[231] = {20, 21}
+C[232] = {7, 251}
+C[233] = {20, 20}
+C[234] = {1, 1, 3, 3, 5, 5, 7, 7, 9, 9, 11, 11, 13, 13, 15, 15, 17, 17, 19, 19, 21, 21, 23, 23, 25, 25, 27, 27, 29, 29, 31, 31, 33, 33, 35, 35, 37, 37, 39, 39, 41, 41, 43, 43, 45, 45, 47, 47, 49, 49, 51, 51, 53, 53, 55, 55, 57, 57, 59, 59, 61, 61, 63, 63, 65, 65, 67, 67, 69, 69, 71, 71, 73, 73, 75, 75, 77, 77, 79, 79, 81, 81, 83, 83, 85, 85, 87, 87, 89, 89, 91, 91, 93, 93, 95, 95, 97, 97, 99, 99, 101, 101, 103, 103, 105, 105, 107, 107, 109, 109, 111, 111, 113, 113, 115, 115, 117, 117, 119, 119, 121, 121, 123, 123, 125, 125, 127, 127, 129, 129, 131, 131, 133, 133, 135, 135, 137, 137, 139, 139, 141, 141, 143, 143, 145, 145, 147, 147, 149, 149, 151, 151, 153, 153, 155, 155, 157, 157, 159, 159, 161, 161, 163, 163, 165, 165, 167, 167, 169, 169, 171, 171, 173, 173, 175, 175, 177, 177, 179, 179, 181, 181, 183, 183, 185, 185, 187, 187, 189, 189, 191, 191, 193, 193, 195, 195, 197, 197, 199, 199, 201, 201, 203, 203, 205, 205, 207, 207, 209, 209, 211, 211, 213, 213, 215, 215, 217, 217, 219, 219, 221, 221, 223, 223, 225, 225, 227, 227, 229, 229, 231, 231, 233, 233, 235, 235, 237, 237, 239, 239, 241, 241, 243, 243, 245, 245, 247, 247, 249, 249}
+C[235] = {23, 23}
+C[236] = {1, 121}
+C[237] = {24, 24}
+C[238] = {2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14, 16, 16, 18, 18, 20, 20, 22, 22, 24, 24, 26, 26, 28, 28, 30, 30, 32, 32, 34, 34, 36, 36, 38, 38, 40, 40, 42, 42, 44, 44, 46, 46, 48, 48, 50, 50, 52, 52, 54, 54, 56, 56, 58, 58, 60, 60, 62, 62, 64, 64}
+C[239] = {0, 31}
+C[240] = {43, 43}
+C[241] = {1, 4}
+C[242] = {1, 3, 129, 131}
+C[243] = {7, 7}
+C[244] = {11, 12, 17, 17}
+C[245] = {22, 22}
+C[246] = {33, 250}
+C[247] = {17, 17}
+C[248] = {1, 251}
+C[249] = {[15] = true, [16] = true}
+C[250] = {[20] = true, [21] = true}
+C[251] = {[1] = 5, [2] = 5, [3] = 5, [4] = 5, [5] = 5, [6] = 5, [8] = 5, [7] = 1, [11] = 1, [12] = 1, [17] = 1, [22] = 7, [24] = 3, [43] = 4}
+C[252] = {[1] = true, [2] = true, [3] = true, [4] = true, [12] = true, [17] = true, [20] = true, [21] = true, [23] = true}
+C[253] = {[5] = 5, [6] = 5, [8] = 5, [11] = 5, [15] = 5, [16] = 5, [7] = 2, [22] = 7, [128] = 2, [129] = 2, [130] = 2, [131] = 2, [132] = 2, [133] = 2, [134] = 2, [135] = 2, [136] = 2, [137] = 2, [138] = 2, [139] = 2, [140] = 2, [141] = 2, [142] = 2, [143] = 2, [144] = 2, [145] = 2, [146] = 2, [147] = 2, [148] = 2, [149] = 2, [150] = 2, [151] = 2, [152] = 2, [153] = 2, [154] = 2, [155] = 2, [156] = 2, [157] = 2, [158] = 2, [159] = 2, [160] = 2, [161] = 2, [162] = 2, [163] = 2, [164] = 2, [165] = 2, [166] = 2, [167] = 2, [168] = 2, [169] = 2, [170] = 2, [171] = 2, [172] = 2, [173] = 2, [174] = 2, [175] = 2, [176] = 2, [177] = 2, [178] = 2, [179] = 2, [180] = 2, [181] = 2, [182] = 2, [183] = 2, [184] = 2, [185] = 2, [186] = 2, [187] = 2, [188] = 2, [189] = 2, [190] = 2, [191] = 2, [192] = 2, [193] = 2, [194] = 2, [195] = 2, [196] = 2, [197] = 2, [198] = 2, [199] = 2, [200] = 2, [201] = 2, [202] = 2, [203] = 2, [204] = 2, [205] = 2, [206] = 2, [207] = 2, [208] = 2, [209] = 2, [210] = 2, [211] = 2, [212] = 2, [213] = 2, [214] = 2, [215] = 2, [216] = 2, [217] = 2, [218] = 2, [219] = 2, [220] = 2, [221] = 2, [222] = 2, [223] = 2, [224] = 2, [225] = 2, [226] = 2, [227] = 2, [228] = 2, [229] = 2, [230] = 2, [231] = 2, [232] = 2, [233] = 2, [234] = 2, [235] = 2, [236] = 2, [237] = 2, [238] = 2, [239] = 2, [240] = 2, [241] = 2, [242] = 2, [243] = 2, [244] = 2, [245] = 2, [246] = 2, [247] = 2, [248] = 2, [249] = 2, [250] = 2, [251] = 2, [252] = 2, [253] = 2, [254] = 2, [255] = 2}
+C[254] = {[5] = true, [6] = true, [21] = true, [22] = true}
+C[255] = {[5] = true, [6] = true, [22] = true}
+C[256] = {58, 58}
+C[257] = {48, 57, 65, 70, 97, 102}
+C[258] = {3, 254}
+C[259] = {1, 8, 11, 12, 15, 17, 20, 24, 43, 43, 129, 136, 139, 140, 143, 145, 148, 152, 171, 171}
+C[260] = {[15] = 7, [16] = 8, [23] = 12, [24] = 5, [43] = 7}
 L.owen_0 = function(o, b, p, e, t, d, ...)
   local v, q = {}, p
   q, p = p, p + 1
@@ -891,6 +896,9 @@ L.value_1 = function(o, b, p, e, t, d, ...)
     q = v._1_
   end
   if (0 < v.exception_length_) then
+    if (v.indexing_ == 1) then
+      v.suffix_ = ("[" .. string.format("%.0f", F.big_endian(F.cut(o.request, 4, 6))) .. "]")
+    end
     v._2_ = p
     q, p = p, p + v.exception_length_
     if p > e or p < q then
@@ -2647,32 +2655,32 @@ L.packet_9 = function(o, b, p, e, t, d, ...)
     error(o:overrun("Recipient, in wire order", q, e))
   end
   v.recipient_ = F.dibus_dotted(F.cut(b, q, p))
-  o:show(v._2_, C[155], v.recipient_, q, p)
-  if (C[196][v.recipient_] ~= nil) then
-    o:show(v._2_, C[156], F.lookup(C[197], v.recipient_, ""), q, p)
+  o:show(v._2_, C[157], v.recipient_, q, p)
+  if (C[198][v.recipient_] ~= nil) then
+    o:show(v._2_, C[158], F.lookup(C[199], v.recipient_, ""), q, p)
   end
   q, p = p, p + 3
   if p > e then
     error(o:overrun("Sender, in wire order", q, e))
   end
   v.sender_ = F.dibus_dotted(F.cut(b, q, p))
-  o:show(v._2_, C[157], v.sender_, q, p)
-  if not (not (C[198][v.sender_] ~= nil)) then
-    o:report(C[186], "Sender is a template address", q, p)
+  o:show(v._2_, C[159], v.sender_, q, p)
+  if not (not (C[200][v.sender_] ~= nil)) then
+    o:report(C[188], "Sender is a template address", q, p)
   end
   q, p = p, p + 1
   if p > e then
     error(o:overrun("Packet type", q, e))
   end
   v.packet_type_ = (b:byte(q + 1))
-  o:show(v._2_, C[158], v.packet_type_, q, p)
-  o:say(((C[199][v.packet_type_] ~= nil) and F.lookup(C[199], v.packet_type_, NULL) or ("Packet type " .. string.format("%.0f", v.packet_type_))))
-  if not (C[200][v.packet_type_] ~= nil) then
-    o:report(C[187], ("Unknown packet type " .. string.format("%.0f", v.packet_type_)), q, p)
+  o:show(v._2_, C[160], v.packet_type_, q, p)
+  o:say(((C[201][v.packet_type_] ~= nil) and F.lookup(C[201], v.packet_type_, NULL) or ("Packet type " .. string.format("%.0f", v.packet_type_))))
+  if not (C[202][v.packet_type_] ~= nil) then
+    o:report(C[189], ("Unknown packet type " .. string.format("%.0f", v.packet_type_)), q, p)
   end
   if (((v.owner_ == "") and o.is_response) and (0 < #o.request)) then
-    if not (((v.packet_type_ == 3) or (not (C[201][F.byte(o.request, 6)] ~= nil))) or (C[202][((F.byte(o.request, 6) * 256) + v.packet_type_)] ~= nil)) then
-      o:report(C[188], (((C[199][v.packet_type_] ~= nil) and F.lookup(C[199], v.packet_type_, NULL) or ("Packet type " .. string.format("%.0f", v.packet_type_))) .. " is no reply to " .. ((C[199][F.byte(o.request, 6)] ~= nil) and F.lookup(C[199], F.byte(o.request, 6), NULL) or ("Packet type " .. string.format("%.0f", F.byte(o.request, 6))))), q, p)
+    if not (((v.packet_type_ == 3) or (not (C[203][F.byte(o.request, 6)] ~= nil))) or (C[204][((F.byte(o.request, 6) * 256) + v.packet_type_)] ~= nil)) then
+      o:report(C[190], (((C[201][v.packet_type_] ~= nil) and F.lookup(C[201], v.packet_type_, NULL) or ("Packet type " .. string.format("%.0f", v.packet_type_))) .. " is no reply to " .. ((C[201][F.byte(o.request, 6)] ~= nil) and F.lookup(C[201], F.byte(o.request, 6), NULL) or ("Packet type " .. string.format("%.0f", F.byte(o.request, 6))))), q, p)
     end
   end
   if (v.packet_type_ == 9) then
@@ -2681,18 +2689,18 @@ L.packet_9 = function(o, b, p, e, t, d, ...)
       error(o:overrun("Interface", q, e))
     end
     v.data_type_ = (b:byte(q + 1))
-    o:show(v._2_, C[159], v.data_type_, q, p)
+    o:show(v._2_, C[161], v.data_type_, q, p)
   else
     q, p = p, p + 1
     if p > e then
       error(o:overrun("Data type", q, e))
     end
     v.data_type_ = (b:byte(q + 1))
-    o:show(v._2_, C[160], v.data_type_, q, p)
+    o:show(v._2_, C[162], v.data_type_, q, p)
   end
-  if (C[203][v.packet_type_] ~= nil) then
+  if (C[205][v.packet_type_] ~= nil) then
     if not (v.data_type_ == 0) then
-      o:report(C[189], "Reserved data type is not zero", q, p)
+      o:report(C[191], "Reserved data type is not zero", q, p)
     end
   end
   q, p = p, p + 2
@@ -2700,15 +2708,15 @@ L.packet_9 = function(o, b, p, e, t, d, ...)
     error(o:overrun("Data length", q, e))
   end
   v.length_ = (b:byte(q + 1) + b:byte(q + 2) * 256)
-  o:show(v._2_, C[161], v.length_, q, p)
+  o:show(v._2_, C[163], v.length_, q, p)
   q, p = p, p + 4
   if p > e then
     error(o:overrun("Header checksum", q, e))
   end
   v.stated_checksum_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
-  o:show(v._2_, C[162], v.stated_checksum_, q, p)
+  o:show(v._2_, C[164], v.stated_checksum_, q, p)
   if not (F.dibus_xor32(F.cut(b, (p - 14), (p - 4))) == v.stated_checksum_) then
-    o:report(C[150], ("Header checksum is " .. (F.hexadecimal((v.stated_checksum_ % 256), 2) .. " " .. F.hexadecimal((math.floor(v.stated_checksum_ / 256) % 256), 2) .. " " .. F.hexadecimal((math.floor(v.stated_checksum_ / 65536) % 256), 2) .. " " .. F.hexadecimal((math.floor(v.stated_checksum_ / 16777216) % 256), 2)) .. ", expected " .. (F.hexadecimal((F.dibus_xor32(F.cut(b, (p - 14), (p - 4))) % 256), 2) .. " " .. F.hexadecimal((math.floor(F.dibus_xor32(F.cut(b, (p - 14), (p - 4))) / 256) % 256), 2) .. " " .. F.hexadecimal((math.floor(F.dibus_xor32(F.cut(b, (p - 14), (p - 4))) / 65536) % 256), 2) .. " " .. F.hexadecimal((math.floor(F.dibus_xor32(F.cut(b, (p - 14), (p - 4))) / 16777216) % 256), 2))), q, p)
+    o:report(C[152], ("Header checksum is " .. (F.hexadecimal((v.stated_checksum_ % 256), 2) .. " " .. F.hexadecimal((math.floor(v.stated_checksum_ / 256) % 256), 2) .. " " .. F.hexadecimal((math.floor(v.stated_checksum_ / 65536) % 256), 2) .. " " .. F.hexadecimal((math.floor(v.stated_checksum_ / 16777216) % 256), 2)) .. ", expected " .. (F.hexadecimal((F.dibus_xor32(F.cut(b, (p - 14), (p - 4))) % 256), 2) .. " " .. F.hexadecimal((math.floor(F.dibus_xor32(F.cut(b, (p - 14), (p - 4))) / 256) % 256), 2) .. " " .. F.hexadecimal((math.floor(F.dibus_xor32(F.cut(b, (p - 14), (p - 4))) / 65536) % 256), 2) .. " " .. F.hexadecimal((math.floor(F.dibus_xor32(F.cut(b, (p - 14), (p - 4))) / 16777216) % 256), 2))), q, p)
   end
   o:close(v._2_, p, "")
   q = v._1_
@@ -2750,7 +2758,7 @@ L.packet_9 = function(o, b, p, e, t, d, ...)
           error(o:overrun("Registration number", q, e))
         end
         v.nonce_ = (b:byte(q + 1))
-        o:show(v._4_, C[163], v.nonce_, q, p)
+        o:show(v._4_, C[165], v.nonce_, q, p)
         o:say((", number " .. string.format("%.0f", v.nonce_)))
       elseif v._8_ == 2 then
         q, p = p, p + 1
@@ -2758,10 +2766,10 @@ L.packet_9 = function(o, b, p, e, t, d, ...)
           error(o:overrun("Delay parameter", q, e))
         end
         v.delay_ = (b:byte(q + 1))
-        o:show(v._4_, C[164], v.delay_, q, p)
+        o:show(v._4_, C[166], v.delay_, q, p)
         o:say((", delay " .. string.format("%.0f", v.delay_)))
         if not (2 <= v.delay_) then
-          o:report(C[190], "Forbidden delay parameter", q, p)
+          o:report(C[192], "Forbidden delay parameter", q, p)
         end
       elseif v._8_ == 3 then
         q, p = p, p + 1
@@ -2769,28 +2777,28 @@ L.packet_9 = function(o, b, p, e, t, d, ...)
           error(o:overrun("Error", q, e))
         end
         v.error_ = (b:byte(q + 1))
-        o:show(v._4_, C[165], v.error_, q, p)
-        o:say((" " .. string.format("%.0f", v.error_) .. ": " .. F.lookup(C[204], v.error_, "unknown code")))
-        o:report(C[191], ("Error" .. (" " .. string.format("%.0f", v.error_) .. ": " .. F.lookup(C[204], v.error_, "unknown code"))), q, p)
+        o:show(v._4_, C[167], v.error_, q, p)
+        o:say((" " .. string.format("%.0f", v.error_) .. ": " .. F.lookup(C[206], v.error_, "unknown code")))
+        o:report(C[193], ("Error" .. (" " .. string.format("%.0f", v.error_) .. ": " .. F.lookup(C[206], v.error_, "unknown code"))), q, p)
       elseif v._8_ == 5 then
         q, p = p, p + 2
         if p > e then
           error(o:overrun("Length of the waiting packet", q, e))
         end
         v.waiting_ = (b:byte(q + 1) + b:byte(q + 2) * 256)
-        o:show(v._4_, C[166], v.waiting_, q, p)
+        o:show(v._4_, C[168], v.waiting_, q, p)
         o:say((" of " .. string.format("%.0f", v.waiting_) .. " bytes"))
       elseif v._8_ == 9 then
         o:say((" via interface " .. string.format("%.0f", v.data_type_)))
         if (((#v.body_ == ((0 < F.little_endian(F.cut(v.body_, 8, 10))) and (F.little_endian(F.cut(v.body_, 8, 10)) + 18) or 14)) and ((F.cut(v.body_, 3, 6) ~= "\000\000\000") and (F.dibus_xor32(F.cut(v.body_, 0, 10)) == F.little_endian(F.cut(v.body_, 10, 14))))) and ((#v.body_ == 14) or (F.dibus_xor32(F.cut(v.body_, 14, (-4))) == F.little_endian(F.cut(v.body_, (-4), 16777216))))) then
-          o:say(((((F.cut(v.body_, 0, 3) == "\001\001\001") or ((F.cut(v.body_, 3, 6) ~= "\001\001\001") and (C[146][F.byte(v.body_, 6)] ~= nil))) and " from " or " to ") .. F.dibus_dotted((((F.cut(v.body_, 0, 3) == "\001\001\001") or ((F.cut(v.body_, 3, 6) ~= "\001\001\001") and (C[146][F.byte(v.body_, 6)] ~= nil))) and F.cut(v.body_, 3, 6) or F.cut(v.body_, 0, 3))) .. ": "))
+          o:say(((((F.cut(v.body_, 0, 3) == "\001\001\001") or ((F.cut(v.body_, 3, 6) ~= "\001\001\001") and (C[148][F.byte(v.body_, 6)] ~= nil))) and " from " or " to ") .. F.dibus_dotted((((F.cut(v.body_, 0, 3) == "\001\001\001") or ((F.cut(v.body_, 3, 6) ~= "\001\001\001") and (C[148][F.byte(v.body_, 6)] ~= nil))) and F.cut(v.body_, 3, 6) or F.cut(v.body_, 0, 3))) .. ": "))
           v._13_ = p
           v._14_ = o:open(v._4_, "Redirected packet", p, e)
           if d >= 32 then
             error(o:too_complex(p, e))
           end
           v._15_ = p
-          p, v._16_ = L.packet_9(o, b, p, e, v._14_, d + 1, (" of " .. F.dibus_dotted((((F.cut(v.body_, 0, 3) == "\001\001\001") or ((F.cut(v.body_, 3, 6) ~= "\001\001\001") and (C[146][F.byte(v.body_, 6)] ~= nil))) and F.cut(v.body_, 3, 6) or F.cut(v.body_, 0, 3)))))
+          p, v._16_ = L.packet_9(o, b, p, e, v._14_, d + 1, (" of " .. F.dibus_dotted((((F.cut(v.body_, 0, 3) == "\001\001\001") or ((F.cut(v.body_, 3, 6) ~= "\001\001\001") and (C[148][F.byte(v.body_, 6)] ~= nil))) and F.cut(v.body_, 3, 6) or F.cut(v.body_, 0, 3)))))
           q = v._15_
           o:close(v._14_, p, "")
           q = v._13_
@@ -2801,7 +2809,7 @@ L.packet_9 = function(o, b, p, e, t, d, ...)
           end
           o:say((": " .. F.spaced_hex(v.body_)))
           if not ((v.length_ < 14) or (not ((F.cut(v.body_, 3, 6) ~= "\000\000\000") and (F.dibus_xor32(F.cut(v.body_, 0, 10)) == F.little_endian(F.cut(v.body_, 10, 14)))))) then
-            o:report(C[192], "Redirected packet is damaged", q, p)
+            o:report(C[194], "Redirected packet is damaged", q, p)
           end
         end
       else
@@ -2820,7 +2828,7 @@ L.packet_9 = function(o, b, p, e, t, d, ...)
     if v._7_ > e then
       error(o:overrun("Data block", q, e))
     end
-    o:show(v._4_, C[167], v.body_, q, p)
+    o:show(v._4_, C[169], v.body_, q, p)
     o:close(v._4_, p, "")
     q = v._3_
     q, p = p, p + 4
@@ -2828,13 +2836,13 @@ L.packet_9 = function(o, b, p, e, t, d, ...)
       error(o:overrun("Data checksum", q, e))
     end
     v.stated_checksum_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
-    o:show(t, C[168], v.stated_checksum_, q, p)
+    o:show(t, C[170], v.stated_checksum_, q, p)
     if not (F.dibus_xor32(v.body_) == v.stated_checksum_) then
-      o:report(C[150], ("Data checksum is " .. (F.hexadecimal((v.stated_checksum_ % 256), 2) .. " " .. F.hexadecimal((math.floor(v.stated_checksum_ / 256) % 256), 2) .. " " .. F.hexadecimal((math.floor(v.stated_checksum_ / 65536) % 256), 2) .. " " .. F.hexadecimal((math.floor(v.stated_checksum_ / 16777216) % 256), 2)) .. ", expected " .. (F.hexadecimal((F.dibus_xor32(v.body_) % 256), 2) .. " " .. F.hexadecimal((math.floor(F.dibus_xor32(v.body_) / 256) % 256), 2) .. " " .. F.hexadecimal((math.floor(F.dibus_xor32(v.body_) / 65536) % 256), 2) .. " " .. F.hexadecimal((math.floor(F.dibus_xor32(v.body_) / 16777216) % 256), 2))), q, p)
+      o:report(C[152], ("Data checksum is " .. (F.hexadecimal((v.stated_checksum_ % 256), 2) .. " " .. F.hexadecimal((math.floor(v.stated_checksum_ / 256) % 256), 2) .. " " .. F.hexadecimal((math.floor(v.stated_checksum_ / 65536) % 256), 2) .. " " .. F.hexadecimal((math.floor(v.stated_checksum_ / 16777216) % 256), 2)) .. ", expected " .. (F.hexadecimal((F.dibus_xor32(v.body_) % 256), 2) .. " " .. F.hexadecimal((math.floor(F.dibus_xor32(v.body_) / 256) % 256), 2) .. " " .. F.hexadecimal((math.floor(F.dibus_xor32(v.body_) / 65536) % 256), 2) .. " " .. F.hexadecimal((math.floor(F.dibus_xor32(v.body_) / 16777216) % 256), 2))), q, p)
     end
   else
-    if not (not (C[205][v.packet_type_] ~= nil)) then
-      o:report(C[152], "This packet type needs data", q, p)
+    if not (not (C[207][v.packet_type_] ~= nil)) then
+      o:report(C[154], "This packet type needs data", q, p)
     end
   end
   return p, NULL
@@ -2843,15 +2851,15 @@ L.variable_10 = function(o, b, p, e, t, d, ...)
   local v, q = {}, p
   v.code_, v.has_value_, v.owner_ = ...
   v.kind_ = ((v.code_ - 1) + (v.code_ % 2))
-  if (C[206][v.kind_] ~= nil) then
+  if (C[208][v.kind_] ~= nil) then
     if ((v.code_ % 2) == 1) then
       q, p = p, p + 1
       if p > e then
         error(o:overrun("Index", q, e))
       end
       v.index_ = (b:byte(q + 1))
-      o:show(t, C[169], v.index_, q, p)
-      v.name_ = (F.lookup(C[207], v.kind_, "") .. " " .. string.format("%.0f", v.index_))
+      o:show(t, C[171], v.index_, q, p)
+      v.name_ = (F.lookup(C[209], v.kind_, "") .. " " .. string.format("%.0f", v.index_))
     else
       v.terminator_ = F.find(b, "\000", p)
       q, p = p, p + ((v.terminator_ < 0) and ((e - p) + 1) or ((v.terminator_ + 1) - p))
@@ -2860,15 +2868,15 @@ L.variable_10 = function(o, b, p, e, t, d, ...)
       end
       v.raw_ = F.cut(b, q, p)
       v.raw_ = F.cut(v.raw_, 0, (-1))
-      v.name_ = F.escaped(F.cp1251(v.raw_))
-      o:show(t, C[170], v.name_, q, p)
+      v.name_ = F.escaped(F.cp1251(F.cut(v.raw_, 0, 128)))
+      o:show(t, C[172], v.name_, q, p)
       if not (((1 <= #v.raw_) and (#v.raw_ <= 15)) and F.only(v.raw_, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_")) then
-        o:report(C[193], "Name breaks the rules", q, p)
+        o:report(C[195], "Name breaks the rules", q, p)
       end
     end
     if v.has_value_ then
       v.suffix_ = v.owner_
-      v.guessed_ = (C[208][v.kind_] ~= nil)
+      v.guessed_ = (C[210][v.kind_] ~= nil)
       if (v.kind_ == 1) then
         if (((0 < (e - p)) and (((e - p) % 4) == 0)) and F.lookup(F.lookup(o.profile, ((v.owner_ == "") and v.name_ or v.owner_), C[37]), "floats", false)) then
           v.members_ = {}
@@ -2915,10 +2923,10 @@ L.variable_10 = function(o, b, p, e, t, d, ...)
           q = v._3_
           v.value_ = ((#v.raw_ == 1) and F.byte(v.raw_, 0) or F.byte_list(v.raw_))
           if ((0 < #v.raw_) and ((#v.raw_ % 4) == 0)) then
-            o:show(t, C[171], ("as single: " .. F.shown(v.members_, 7)), q, p)
+            o:show(t, C[173], ("as single: " .. F.shown(v.members_, 7)), q, p)
           end
         end
-      elseif (C[209][v.kind_] ~= nil) then
+      elseif (C[211][v.kind_] ~= nil) then
         if d >= 32 then
           error(o:too_complex(p, e))
         end
@@ -2934,13 +2942,13 @@ L.variable_10 = function(o, b, p, e, t, d, ...)
               error(o:overrun("First element", q, e))
             end
             v.first_ = (b:byte(q + 1) + b:byte(q + 2) * 256)
-            o:show(t, C[172], v.first_, q, p)
+            o:show(t, C[174], v.first_, q, p)
             q, p = p, p + 2
             if p > e then
               error(o:overrun("Elements", q, e))
             end
             v.quantity_ = (b:byte(q + 1) + b:byte(q + 2) * 256)
-            o:show(t, C[173], v.quantity_, q, p)
+            o:show(t, C[175], v.quantity_, q, p)
           else
             v.terminator_ = F.find(b, "\000", p)
             q, p = p, p + ((v.terminator_ < 0) and ((e - p) + 1) or ((v.terminator_ + 1) - p))
@@ -2951,15 +2959,15 @@ L.variable_10 = function(o, b, p, e, t, d, ...)
             v.raw_ = F.cut(v.raw_, 0, (-1))
             v.value_ = F.decimal_number(F.cp1251(v.raw_))
             if not (v.value_ ~= NULL) then
-              o:report(C[152], (F.shown(F.cp1251(v.raw_), 0) .. " is no number"), q, p)
+              o:report(C[154], (F.shown(F.cp1251(v.raw_), 0) .. " is no number"), q, p)
               error(o:stop())
             end
             if not F.dibus_is_count(v.value_) then
-              o:report(C[152], (F.shown(v.value_, 7) .. " is no count"), q, p)
+              o:report(C[154], (F.shown(v.value_, 7) .. " is no count"), q, p)
               error(o:stop())
             end
             v.first_ = math.floor(v.value_)
-            o:show(t, C[172], v.first_, q, p)
+            o:show(t, C[174], v.first_, q, p)
             v.terminator_ = F.find(b, "\000", p)
             q, p = p, p + ((v.terminator_ < 0) and ((e - p) + 1) or ((v.terminator_ + 1) - p))
             if p > e or p < q then
@@ -2969,15 +2977,15 @@ L.variable_10 = function(o, b, p, e, t, d, ...)
             v.raw_ = F.cut(v.raw_, 0, (-1))
             v.value_ = F.decimal_number(F.cp1251(v.raw_))
             if not (v.value_ ~= NULL) then
-              o:report(C[152], (F.shown(F.cp1251(v.raw_), 0) .. " is no number"), q, p)
+              o:report(C[154], (F.shown(F.cp1251(v.raw_), 0) .. " is no number"), q, p)
               error(o:stop())
             end
             if not F.dibus_is_count(v.value_) then
-              o:report(C[152], (F.shown(v.value_, 7) .. " is no count"), q, p)
+              o:report(C[154], (F.shown(v.value_, 7) .. " is no count"), q, p)
               error(o:stop())
             end
             v.quantity_ = math.floor(v.value_)
-            o:show(t, C[173], v.quantity_, q, p)
+            o:show(t, C[175], v.quantity_, q, p)
           end
           v._8_ = p
           v._9_ = o:open(t, "Fragment", p, e)
@@ -2992,7 +3000,7 @@ L.variable_10 = function(o, b, p, e, t, d, ...)
             end
             v.part_ = (v.described_[2 + 1] or NULL)
             v.part_code_ = (v.part_[0 + 1] or NULL)
-            if (C[209][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) then
+            if (C[211][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) then
               if d >= 32 then
                 error(o:too_complex(p, e))
               end
@@ -3030,11 +3038,14 @@ L.variable_10 = function(o, b, p, e, t, d, ...)
         v._15_ = p
         p, v.value_ = L.scalar_11(o, b, p, e, t, d + 1, v.kind_)
         q = v._15_
+        if (0 < (e - p)) then
+          v.guessed_ = true
+        end
       end
       o:reading(t, v.name_, v.value_, "", v.guessed_, "", "", v.owner_, v.suffix_, ((v.kind_ == 23) and 15 or 7), q, p)
     else
       o:say((" " .. F.lookup(F.lookup(o.profile, ((v.owner_ == "") and v.name_ or v.owner_), C[37]), "name", v.name_)))
-      if (C[209][v.kind_] ~= nil) then
+      if (C[211][v.kind_] ~= nil) then
         q, p = p, p + (e - p)
         if p > e or p < q then
           error(o:overrun("the data", q, e))
@@ -3048,7 +3059,7 @@ L.variable_10 = function(o, b, p, e, t, d, ...)
     end
     v.raw_ = F.cut(b, q, p)
     o:say((", type " .. string.format("%.0f", v.code_) .. ": " .. F.spaced_hex(v.raw_)))
-    o:report(C[187], ("Unknown data type " .. string.format("%.0f", v.code_)), q, p)
+    o:report(C[189], ("Unknown data type " .. string.format("%.0f", v.code_)), q, p)
   end
   return p, NULL
 end
@@ -3064,9 +3075,9 @@ L.scalar_11 = function(o, b, p, e, t, d, ...)
     v.raw_ = F.cut(b, q, p)
     v.value_ = F.ieee_float((v.raw_):reverse())
     if F.is_finite(v.value_) then
-      o:show(t, C[174], v.value_, q, p)
+      o:show(t, C[176], v.value_, q, p)
     else
-      o:report(C[154], "A number is NaN or infinite", q, p)
+      o:report(C[156], "A number is NaN or infinite", q, p)
       v.value_ = NULL
     end
   elseif v._1_ == 5 then
@@ -3076,7 +3087,7 @@ L.scalar_11 = function(o, b, p, e, t, d, ...)
     end
     v.raw_ = F.cut(b, q, p)
     v.value_ = F.little_endian(v.raw_)
-    o:show(t, C[174], v.value_, q, p)
+    o:show(t, C[176], v.value_, q, p)
   elseif v._1_ == 11 then
     q, p = p, p + 4
     if p > e then
@@ -3084,7 +3095,7 @@ L.scalar_11 = function(o, b, p, e, t, d, ...)
     end
     v.raw_ = F.cut(b, q, p)
     v.value_ = F.little_endian(v.raw_)
-    o:show(t, C[174], v.value_, q, p)
+    o:show(t, C[176], v.value_, q, p)
   elseif v._1_ == 1 then
     q, p = p, p + 1
     if p > e then
@@ -3092,7 +3103,7 @@ L.scalar_11 = function(o, b, p, e, t, d, ...)
     end
     v.raw_ = F.cut(b, q, p)
     v.value_ = F.little_endian(v.raw_)
-    o:show(t, C[174], v.value_, q, p)
+    o:show(t, C[176], v.value_, q, p)
   elseif v._1_ == 7 then
     q, p = p, p + 1
     if p > e then
@@ -3100,7 +3111,7 @@ L.scalar_11 = function(o, b, p, e, t, d, ...)
     end
     v.raw_ = F.cut(b, q, p)
     v.value_ = F.signed(v.raw_)
-    o:show(t, C[174], v.value_, q, p)
+    o:show(t, C[176], v.value_, q, p)
   elseif v._1_ == 9 then
     q, p = p, p + 2
     if p > e then
@@ -3108,7 +3119,7 @@ L.scalar_11 = function(o, b, p, e, t, d, ...)
     end
     v.raw_ = F.cut(b, q, p)
     v.value_ = F.signed((v.raw_):reverse())
-    o:show(t, C[174], v.value_, q, p)
+    o:show(t, C[176], v.value_, q, p)
   elseif v._1_ == 13 then
     q, p = p, p + 2
     if p > e then
@@ -3116,7 +3127,7 @@ L.scalar_11 = function(o, b, p, e, t, d, ...)
     end
     v.raw_ = F.cut(b, q, p)
     v.value_ = F.times_ten_to((F.little_endian(v.raw_) % 1024), (((((math.floor(F.little_endian(v.raw_) / 1024) % 64) + 32) % 64) - 32) - 2))
-    o:show(t, C[174], v.value_, q, p)
+    o:show(t, C[176], v.value_, q, p)
   elseif v._1_ == 15 then
     q, p = p, p + 2
     if p > e then
@@ -3124,7 +3135,7 @@ L.scalar_11 = function(o, b, p, e, t, d, ...)
     end
     v.raw_ = F.cut(b, q, p)
     v.value_ = F.times_ten_to((F.little_endian(v.raw_) % 2048), (((((math.floor(F.little_endian(v.raw_) / 2048) % 32) + 16) % 32) - 16) - 2))
-    o:show(t, C[174], v.value_, q, p)
+    o:show(t, C[176], v.value_, q, p)
   elseif v._1_ == 27 then
     q, p = p, p + 4
     if p > e then
@@ -3132,8 +3143,8 @@ L.scalar_11 = function(o, b, p, e, t, d, ...)
     end
     v.raw_ = F.cut(b, q, p)
     v.value_ = F.times_ten_to(((F.byte(v.raw_, 0) < 128) and (F.big_endian(F.cut(v.raw_, 0, 3)) % 8388608) or (0 - (F.big_endian(F.cut(v.raw_, 0, 3)) % 8388608))), (F.byte(v.raw_, 3) - 127))
-    o:show(t, C[174], v.value_, q, p)
-    o:show(t, C[171], ("low byte first: " .. F.shown(F.times_ten_to(((F.byte((v.raw_):reverse(), 0) < 128) and (F.big_endian(F.cut((v.raw_):reverse(), 0, 3)) % 8388608) or (0 - (F.big_endian(F.cut((v.raw_):reverse(), 0, 3)) % 8388608))), (F.byte((v.raw_):reverse(), 3) - 127)), 7)), q, p)
+    o:show(t, C[176], v.value_, q, p)
+    o:show(t, C[173], ("low byte first: " .. F.shown(F.times_ten_to(((F.byte((v.raw_):reverse(), 0) < 128) and (F.big_endian(F.cut((v.raw_):reverse(), 0, 3)) % 8388608) or (0 - (F.big_endian(F.cut((v.raw_):reverse(), 0, 3)) % 8388608))), (F.byte((v.raw_):reverse(), 3) - 127)), 7)), q, p)
   elseif v._1_ == 3 then
     v.terminator_ = F.find(b, "\000", p)
     q, p = p, p + ((v.terminator_ < 0) and ((e - p) + 1) or ((v.terminator_ + 1) - p))
@@ -3143,7 +3154,7 @@ L.scalar_11 = function(o, b, p, e, t, d, ...)
     v.raw_ = F.cut(b, q, p)
     v.raw_ = F.cut(v.raw_, 0, (-1))
     v.value_ = F.cp1251(v.raw_)
-    o:show(t, C[175], v.value_, q, p)
+    o:show(t, C[177], v.value_, q, p)
   elseif v._1_ == 29 then
     v.terminator_ = F.dibus_wide_end(b, p)
     q, p = p, p + ((v.terminator_ < 0) and ((e - p) + 1) or ((v.terminator_ + 2) - p))
@@ -3153,7 +3164,7 @@ L.scalar_11 = function(o, b, p, e, t, d, ...)
     v.raw_ = F.cut(b, q, p)
     v.raw_ = F.cut(v.raw_, 0, (-2))
     v.value_ = F.utf16(v.raw_)
-    o:show(t, C[175], v.value_, q, p)
+    o:show(t, C[177], v.value_, q, p)
   elseif v._1_ == 21 or v._1_ == 23 then
     v.terminator_ = F.find(b, "\000", p)
     q, p = p, p + ((v.terminator_ < 0) and ((e - p) + 1) or ((v.terminator_ + 1) - p))
@@ -3164,13 +3175,13 @@ L.scalar_11 = function(o, b, p, e, t, d, ...)
     v.raw_ = F.cut(v.raw_, 0, (-1))
     v.value_ = F.decimal_number(F.cp1251(v.raw_))
     if not (v.value_ ~= NULL) then
-      o:report(C[152], (F.shown(F.cp1251(v.raw_), 0) .. " is no number"), q, p)
+      o:report(C[154], (F.shown(F.cp1251(v.raw_), 0) .. " is no number"), q, p)
       error(o:stop())
     end
     if F.is_finite(v.value_) then
-      o:show(t, C[174], v.value_, q, p)
+      o:show(t, C[176], v.value_, q, p)
     else
-      o:report(C[154], "A number is NaN or infinite", q, p)
+      o:report(C[156], "A number is NaN or infinite", q, p)
       v.value_ = NULL
     end
   elseif v._1_ == 31 then
@@ -3179,11 +3190,11 @@ L.scalar_11 = function(o, b, p, e, t, d, ...)
       error(o:overrun("the data", q, e))
     end
     v.raw_ = F.cut(b, q, p)
-    if ((((1 <= F.byte(v.raw_, 5)) and (F.byte(v.raw_, 5) <= F.lookup(C[210], F.byte(v.raw_, 6), 0))) or ((((F.byte(v.raw_, 6) == 2) and (F.byte(v.raw_, 5) == 29)) and ((F.byte(v.raw_, 7) % 4) == 0)) and (not (C[211][F.byte(v.raw_, 7)] ~= nil)))) and ((((F.byte(v.raw_, 4) < 24) and (F.byte(v.raw_, 3) < 60)) and (F.byte(v.raw_, 2) < 60)) and (F.little_endian(F.cut(v.raw_, 0, 2)) < 1000))) then
+    if ((((1 <= F.byte(v.raw_, 5)) and (F.byte(v.raw_, 5) <= F.lookup(C[212], F.byte(v.raw_, 6), 0))) or ((((F.byte(v.raw_, 6) == 2) and (F.byte(v.raw_, 5) == 29)) and ((F.byte(v.raw_, 7) % 4) == 0)) and (not (C[213][F.byte(v.raw_, 7)] ~= nil)))) and ((((F.byte(v.raw_, 4) < 24) and (F.byte(v.raw_, 3) < 60)) and (F.byte(v.raw_, 2) < 60)) and (F.little_endian(F.cut(v.raw_, 0, 2)) < 1000))) then
       v.value_ = ((string.format("%.0f", (2000 + F.byte(v.raw_, 7))) .. "-" .. F.padded(F.byte(v.raw_, 6), 2) .. "-" .. F.padded(F.byte(v.raw_, 5), 2)) .. "T" .. (F.padded(F.byte(v.raw_, 4), 2) .. ":" .. F.padded(F.byte(v.raw_, 3), 2) .. ":" .. F.padded(F.byte(v.raw_, 2), 2)) .. "." .. F.padded(F.little_endian(F.cut(v.raw_, 0, 2)), 3))
-      o:show(t, C[175], v.value_, q, p)
+      o:show(t, C[177], v.value_, q, p)
     else
-      o:report(C[194], (F.spaced_hex(v.raw_) .. " is no date"), q, p)
+      o:report(C[196], (F.spaced_hex(v.raw_) .. " is no date"), q, p)
       v.value_ = NULL
     end
   else
@@ -3193,14 +3204,14 @@ L.scalar_11 = function(o, b, p, e, t, d, ...)
     end
     v.raw_ = F.cut(b, q, p)
     v.value_ = F.dibus_dotted((v.raw_):reverse())
-    o:show(t, C[175], v.value_, q, p)
+    o:show(t, C[177], v.value_, q, p)
   end
   return p, v.value_
 end
 L.type_12 = function(o, b, p, e, t, d, ...)
   local v, q = {}, p
   v.code_ = ...
-  v.unsettled_ = ((C[208][((v.code_ - 1) + (v.code_ % 2))] ~= nil) and 1 or 0)
+  v.unsettled_ = ((C[210][((v.code_ - 1) + (v.code_ % 2))] ~= nil) and 1 or 0)
   v.members_ = {}
   v._1_ = ((v.code_ - 1) + (v.code_ % 2))
   if v._1_ == 17 or v._1_ == 19 then
@@ -3209,9 +3220,9 @@ L.type_12 = function(o, b, p, e, t, d, ...)
       error(o:overrun("Element type", q, e))
     end
     v.part_code_ = (b:byte(q + 1))
-    o:show(t, C[176], v.part_code_, q, p)
-    if not (C[206][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) then
-      o:report(C[152], ("Unknown element type " .. string.format("%.0f", v.part_code_)), q, p)
+    o:show(t, C[178], v.part_code_, q, p)
+    if not (C[208][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) then
+      o:report(C[154], ("Unknown element type " .. string.format("%.0f", v.part_code_)), q, p)
       error(o:stop())
     end
     if d >= 32 then
@@ -3221,7 +3232,7 @@ L.type_12 = function(o, b, p, e, t, d, ...)
     p, v.part_ = L.type_12(o, b, p, e, t, d + 1, v.part_code_)
     q = v._2_
     v.members_[#v.members_ + 1] = v.part_
-    if (((v.part_[1 + 1] or NULL) == 1) or ((C[209][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) and ((((v.code_ - 1) + (v.code_ % 2)) == 125) or (((v.part_code_ - 1) + (v.part_code_ % 2)) ~= 125)))) then
+    if (((v.part_[1 + 1] or NULL) == 1) or ((C[211][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) and ((((v.code_ - 1) + (v.code_ % 2)) == 125) or (((v.part_code_ - 1) + (v.part_code_ % 2)) ~= 125)))) then
       v.unsettled_ = 1
     end
   elseif v._1_ == 125 then
@@ -3230,9 +3241,9 @@ L.type_12 = function(o, b, p, e, t, d, ...)
       error(o:overrun("Fields in the record", q, e))
     end
     v.quantity_ = (b:byte(q + 1))
-    o:show(t, C[177], v.quantity_, q, p)
+    o:show(t, C[179], v.quantity_, q, p)
     if not (0 < v.quantity_) then
-      o:report(C[152], "A record has no fields", q, p)
+      o:report(C[154], "A record has no fields", q, p)
       error(o:stop())
     end
     v._3_ = p
@@ -3248,9 +3259,9 @@ L.type_12 = function(o, b, p, e, t, d, ...)
         error(o:overrun("Element type", q, e))
       end
       v.part_code_ = (b:byte(q + 1))
-      o:show(t, C[176], v.part_code_, q, p)
-      if not (C[206][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) then
-        o:report(C[152], ("Unknown element type " .. string.format("%.0f", v.part_code_)), q, p)
+      o:show(t, C[178], v.part_code_, q, p)
+      if not (C[208][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) then
+        o:report(C[154], ("Unknown element type " .. string.format("%.0f", v.part_code_)), q, p)
         error(o:stop())
       end
       if d >= 32 then
@@ -3260,7 +3271,7 @@ L.type_12 = function(o, b, p, e, t, d, ...)
       p, v.part_ = L.type_12(o, b, p, e, t, d + 1, v.part_code_)
       q = v._6_
       v.members_[#v.members_ + 1] = v.part_
-      if (((v.part_[1 + 1] or NULL) == 1) or ((C[209][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) and ((((v.code_ - 1) + (v.code_ % 2)) == 125) or (((v.part_code_ - 1) + (v.part_code_ % 2)) ~= 125)))) then
+      if (((v.part_[1 + 1] or NULL) == 1) or ((C[211][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) and ((((v.code_ - 1) + (v.code_ % 2)) == 125) or (((v.part_code_ - 1) + (v.part_code_ % 2)) ~= 125)))) then
         v.unsettled_ = 1
       end
     end
@@ -3299,7 +3310,7 @@ L.structure_13 = function(o, b, p, e, t, d, ...)
       end
       v.part_ = (v.described_[2 + 1] or NULL)
       v.part_code_ = (v.part_[0 + 1] or NULL)
-      if (C[209][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) then
+      if (C[211][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) then
         if d >= 32 then
           error(o:too_complex(p, e))
         end
@@ -3328,13 +3339,13 @@ L.structure_13 = function(o, b, p, e, t, d, ...)
         error(o:overrun("First element", q, e))
       end
       v.first_ = (b:byte(q + 1) + b:byte(q + 2) * 256)
-      o:show(t, C[172], v.first_, q, p)
+      o:show(t, C[174], v.first_, q, p)
       q, p = p, p + 2
       if p > e then
         error(o:overrun("Elements", q, e))
       end
       v.quantity_ = (b:byte(q + 1) + b:byte(q + 2) * 256)
-      o:show(t, C[173], v.quantity_, q, p)
+      o:show(t, C[175], v.quantity_, q, p)
     else
       v.terminator_ = F.find(b, "\000", p)
       q, p = p, p + ((v.terminator_ < 0) and ((e - p) + 1) or ((v.terminator_ + 1) - p))
@@ -3345,15 +3356,15 @@ L.structure_13 = function(o, b, p, e, t, d, ...)
       v.raw_ = F.cut(v.raw_, 0, (-1))
       v.value_ = F.decimal_number(F.cp1251(v.raw_))
       if not (v.value_ ~= NULL) then
-        o:report(C[152], (F.shown(F.cp1251(v.raw_), 0) .. " is no number"), q, p)
+        o:report(C[154], (F.shown(F.cp1251(v.raw_), 0) .. " is no number"), q, p)
         error(o:stop())
       end
       if not F.dibus_is_count(v.value_) then
-        o:report(C[152], (F.shown(v.value_, 7) .. " is no count"), q, p)
+        o:report(C[154], (F.shown(v.value_, 7) .. " is no count"), q, p)
         error(o:stop())
       end
       v.first_ = math.floor(v.value_)
-      o:show(t, C[172], v.first_, q, p)
+      o:show(t, C[174], v.first_, q, p)
       v.terminator_ = F.find(b, "\000", p)
       q, p = p, p + ((v.terminator_ < 0) and ((e - p) + 1) or ((v.terminator_ + 1) - p))
       if p > e or p < q then
@@ -3363,15 +3374,15 @@ L.structure_13 = function(o, b, p, e, t, d, ...)
       v.raw_ = F.cut(v.raw_, 0, (-1))
       v.value_ = F.decimal_number(F.cp1251(v.raw_))
       if not (v.value_ ~= NULL) then
-        o:report(C[152], (F.shown(F.cp1251(v.raw_), 0) .. " is no number"), q, p)
+        o:report(C[154], (F.shown(F.cp1251(v.raw_), 0) .. " is no number"), q, p)
         error(o:stop())
       end
       if not F.dibus_is_count(v.value_) then
-        o:report(C[152], (F.shown(v.value_, 7) .. " is no count"), q, p)
+        o:report(C[154], (F.shown(v.value_, 7) .. " is no count"), q, p)
         error(o:stop())
       end
       v.quantity_ = math.floor(v.value_)
-      o:show(t, C[173], v.quantity_, q, p)
+      o:show(t, C[175], v.quantity_, q, p)
     end
     v._7_ = p
     v._8_ = o:open(t, "Fragment", p, e)
@@ -3386,7 +3397,7 @@ L.structure_13 = function(o, b, p, e, t, d, ...)
       end
       v.part_ = (v.described_[2 + 1] or NULL)
       v.part_code_ = (v.part_[0 + 1] or NULL)
-      if (C[209][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) then
+      if (C[211][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) then
         if d >= 32 then
           error(o:too_complex(p, e))
         end
@@ -3421,7 +3432,7 @@ L.structure_13 = function(o, b, p, e, t, d, ...)
       end
       v.part_ = (v.described_[(2 + v.position_) + 1] or NULL)
       v.part_code_ = (v.part_[0 + 1] or NULL)
-      if (C[209][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) then
+      if (C[211][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) then
         if d >= 32 then
           error(o:too_complex(p, e))
         end
@@ -3453,15 +3464,15 @@ L.parametric_14 = function(o, b, p, e, t, d, ...)
     error(o:overrun("Fragment", q, e))
   end
   v.fragment_ = (b:byte(q + 1))
-  o:show(t, C[178], v.fragment_, q, p)
+  o:show(t, C[180], v.fragment_, q, p)
   q, p = p, p + 1
   if p > e then
     error(o:overrun("Block type", q, e))
   end
   v.block_type_ = (b:byte(q + 1))
-  o:show(t, C[179], v.block_type_, q, p)
+  o:show(t, C[181], v.block_type_, q, p)
   if not (v.block_type_ <= 1) then
-    o:report(C[187], ("Unknown block type " .. string.format("%.0f", v.block_type_)), q, p)
+    o:report(C[189], ("Unknown block type " .. string.format("%.0f", v.block_type_)), q, p)
   end
   if (0 < v.fragment_) then
     o:say((", fragment " .. string.format("%.0f", v.fragment_)))
@@ -3485,12 +3496,12 @@ L.parametric_14 = function(o, b, p, e, t, d, ...)
         v._3_ = o:open(t, "Parameter", p, e)
         v._4_ = p
         v.colon_ = F.find(F.cut(v.raw_, 0, v.equals_), ":", 0)
-        v.name_ = F.escaped(F.cp1251(F.cut(v.raw_, 0, v.equals_)))
+        v.name_ = F.escaped(F.cp1251(F.cut(F.cut(v.raw_, 0, v.equals_), 0, 128)))
         q, p = p, p + ((v.colon_ < 0) and v.equals_ or v.colon_)
         if p > e or p < q then
           error(o:overrun("Parameter", q, e))
         end
-        o:show(v._3_, C[180], F.cp1251(F.cut(b, q, p)), q, p)
+        o:show(v._3_, C[182], F.cp1251(F.cut(b, q, p)), q, p)
         if (0 <= v.colon_) then
           q, p = p, p + 1
           if p > e then
@@ -3500,7 +3511,7 @@ L.parametric_14 = function(o, b, p, e, t, d, ...)
           if p > e or p < q then
             error(o:overrun("Attribute", q, e))
           end
-          o:show(v._3_, C[181], F.cp1251(F.cut(b, q, p)), q, p)
+          o:show(v._3_, C[183], F.cp1251(F.cut(b, q, p)), q, p)
         end
         q, p = p, p + 1
         if p > e then
@@ -3511,7 +3522,7 @@ L.parametric_14 = function(o, b, p, e, t, d, ...)
           error(o:overrun("the data", q, e))
         end
         v.stated_ = F.cut(b, q, p)
-        o:show(v._3_, C[182], F.cp1251(v.stated_), q, p)
+        o:show(v._3_, C[184], F.cp1251(v.stated_), q, p)
         q = v._4_
         if (v.stated_ == "??") then
           if (v.asked_ < 8) then
@@ -3539,7 +3550,7 @@ L.parametric_14 = function(o, b, p, e, t, d, ...)
           v.asked_ = (v.asked_ + 1)
         elseif (((F.cut(v.stated_, 0, 3) == "??#") and ((1 <= #F.cut(v.stated_, 3, 16777216)) and (#F.cut(v.stated_, 3, 16777216) <= 3))) and F.only(F.cut(v.stated_, 3, 16777216), "0123456789")) then
           v.number_ = F.decimal_number(F.cp1251(F.cut(v.stated_, 3, 16777216)))
-          o:show(v._3_, C[183], v.number_, q, p)
+          o:show(v._3_, C[185], v.number_, q, p)
           if (v.asked_ < 8) then
             o:say((((0 < v.asked_) and ", " or " ") .. "fragment " .. F.shown(v.number_, 7) .. " of " .. v.name_))
           end
@@ -3549,10 +3560,10 @@ L.parametric_14 = function(o, b, p, e, t, d, ...)
           v.asked_ = (v.asked_ + 1)
         elseif (v.stated_ == "@@") then
           o:reading(v._3_, v.name_, NULL, "", false, "not available", "", v.owner_, v.owner_, 7, q, p)
-          o:report(C[195], (v.name_ .. " is not available"), q, p)
+          o:report(C[197], (v.name_ .. " is not available"), q, p)
         elseif (((F.cut(v.stated_, 0, 2) == "##") and ((1 <= #F.cut(v.stated_, 2, 16777216)) and (#F.cut(v.stated_, 2, 16777216) <= 3))) and F.only(F.cut(v.stated_, 2, 16777216), "0123456789")) then
           v.number_ = F.decimal_number(F.cp1251(F.cut(v.stated_, 2, 16777216)))
-          o:show(v._3_, C[184], v.number_, q, p)
+          o:show(v._3_, C[186], v.number_, q, p)
           o:reading(v._3_, v.name_, v.number_, "", false, "", "", "##", (" fragments" .. v.owner_), 7, q, p)
         else
           v.number_ = F.decimal_number(F.cp1251(v.stated_))
@@ -3565,9 +3576,9 @@ L.parametric_14 = function(o, b, p, e, t, d, ...)
         if p > e or p < q then
           error(o:overrun("String", q, e))
         end
-        o:show(t, C[175], F.cp1251(F.cut(b, q, p)), q, p)
+        o:show(t, C[177], F.cp1251(F.cut(b, q, p)), q, p)
         if not ((0 < v.fragment_) or F.only(v.raw_, "\000\013\010 ")) then
-          o:report(C[152], "Not name=value", q, p)
+          o:report(C[154], "Not name=value", q, p)
         end
       end
       if (0 < (e - p)) then
@@ -3587,16 +3598,16 @@ L.parametric_14 = function(o, b, p, e, t, d, ...)
     v.raw_ = F.cut(b, q, p)
     o:say((", dump of " .. string.format("%.0f", #v.raw_) .. " bytes: " .. F.spaced_hex(v.raw_)))
   end
-  o:show(t, C[185], F.cut(b, v.start_, p), q, p)
+  o:show(t, C[187], F.cut(b, v.start_, p), q, p)
   return p, NULL
 end
 
-PROTOCOLS[1] = {["dissector"] = "owen", ["name"] = "owen", ["title"] = "OWEN", ["names"] = {["prefix"] = "owen", ["value_fields"] = true, ["reading"] = C[4], ["value"] = C[5], ["text"] = C[6], ["bad_checksum"] = C[7], ["truncated"] = C[8], ["malformed"] = C[9], ["too_complex"] = C[10], ["not_a_number"] = C[11]}, ["content"] = function(b) return F.owen_from_letters(F.cut(b, 1, 16777216)) end, ["framing"] = {["shortest"] = 14, ["longest"] = 44, ["station"] = {1, 3}, ["terminator"] = "\013", ["priority"] = 3, ["distinctive"] = true, ["open_ended"] = false, ["checked"] = true, ["intact"] = function(b) return ((#b == ((2 * #F.owen_from_letters(F.cut(b, 1, 16777216))) + 2)) and (F.owen_crc(F.owen_from_letters(F.cut(b, 1, 16777216))) == 0)) end, ["wraps"] = function(b, r) return false end, ["shapes"] = {{["prefix"] = {C[1], C[2], C[2], C[2], C[2], C[2], C[2]}, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 7, ["weak"] = false}}}, ["pairing"] = {["address"] = function(b, s) return (string.format("%.0f", (((32 <= F.byte(b, 1)) or (F.lookup(s, "owen.address_bits", 8) == 11)) and math.floor(F.big_endian(F.cut(b, 0, 2)) / 32) or F.byte(b, 0)))) end, ["key"] = function(b) return math.floor(F.big_endian(F.cut(b, 0, 2)) / 32) end, ["role"] = function(b, r) return (((math.floor(F.byte(b, 1) / 16) % 2) == 1) and "request" or ((F.big_endian(F.cut(b, 2, 4)) == 563) and "response" or "")) end, ["answers"] = function(b, r) return (((math.floor(F.big_endian(F.cut(b, 0, 2)) / 32) == math.floor(F.big_endian(F.cut(r, 0, 2)) / 32)) or (F.byte(r, 0) == 255)) and ((((F.big_endian(F.cut(b, 2, 4)) == 563) and (F.big_endian(F.cut(r, 2, 4)) ~= 563)) and F.big_endian(F.cut(b, 5, 7)) or F.big_endian(F.cut(b, 2, 4))) == F.big_endian(F.cut(r, 2, 4)))) end, ["fits"] = function(b, r) return (((math.floor(F.byte(r, 1) / 16) % 2) == 1) or (b == r)) end, ["resembles"] = function(b, r) return (#b == #r) end, ["reply_alone"] = function(b, r) return (C[3][F.big_endian(F.cut(b, 2, 4))] ~= nil) end, ["broadcast"] = function(b, r) return (F.byte(b, 0) == 255) end, ["model"] = function(b, r) return ((F.big_endian(F.cut(b, 2, 4)) == 54913) and F.cp1251((F.cut(b, 4, (-2))):reverse()) or "") end, ["prompt"] = 0.05, ["patience"] = 0.45, ["timeout"] = 30.0}, ["fields"] = {C[12], C[13], C[14], C[15], C[16], C[17], C[18], C[19], C[20], C[21], C[22], C[23], C[24], C[25], C[26], C[27], C[28], C[29], C[30], C[4], C[5], C[6]}, ["problems"] = {C[7], C[8], C[9], C[10], C[11], C[31], C[32], C[33], C[34], C[35], C[36]}, ["settings"] = {{["name"] = "owen.address_bits", ["label"] = "Address length where a frame does not show it", ["choices"] = {8, 11}}}, ["read"] = L.owen_0}
-PROTOCOLS[2] = {["dissector"] = "pulsarm", ["name"] = "pulsarm", ["title"] = "Pulsar-M", ["names"] = {["prefix"] = "pulsarm", ["value_fields"] = true, ["reading"] = C[89], ["value"] = C[90], ["text"] = C[91], ["bad_checksum"] = C[92], ["truncated"] = C[93], ["malformed"] = C[94], ["too_complex"] = C[95], ["not_a_number"] = C[96]}, ["content"] = function(b) return b end, ["framing"] = {["shortest"] = 10, ["longest"] = 255, ["station"] = {0, 4}, ["terminator"] = "", ["priority"] = 2, ["distinctive"] = false, ["open_ended"] = false, ["checked"] = true, ["intact"] = function(b) return (F.crc_modbus(b) == 0) end, ["wraps"] = function(b, r) return false end, ["shapes"] = {{["prefix"] = {C[58], C[58], C[58], C[58], C[59], C[60]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[61], C[62]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[63], C[64]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[65], C[66]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[67], C[68]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[69], C[70]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[71], C[72]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[73], C[74]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[75], C[73]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[76], C[77], C[77], C[76], C[75], C[75], C[75], C[75], C[75]}, ["length"] = function(b) return 11 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 9, ["weak"] = false}, {["prefix"] = {C[76], C[77], C[77], C[76], C[58], C[58], C[58], C[58]}, ["length"] = function(b) return 10 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 8, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[78], C[79], C[80], C[75], C[81]}, ["length"] = function(b) return 11 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 9, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[78], C[79]}, ["length"] = function(b) return 10 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[82], C[83]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = true}}}, ["pairing"] = {["address"] = function(b, s) return F.hex_digits(((F.cut(b, 0, 4) == "\240\015\015\240") and F.cut(b, 4, 8) or F.cut(b, 0, 4))) end, ["role"] = function(b, r) return ((F.cut(b, 0, 4) == "\000\000\000\000") and "request" or (((F.cut(b, 0, 4) == "\240\015\015\240") or (F.cut(b, 4, 6) == "\003\002")) and ((#b == 11) and "request" or "response") or ((C[84][F.byte(b, 4)] ~= nil) and ((F.byte(b, 5) == 14) and "" or "response") or ((C[85][F.byte(b, 4)] ~= nil) and ((F.byte(b, 5) == F.lookup(C[86], F.byte(b, 4), 0)) and "request" or "response") or ((C[87][F.byte(b, 4)] ~= nil) and ((F.byte(b, 5) ~= 14) and "request" or "response") or ((F.byte(b, 4) == 6) and (((F.byte(b, 5) == 28) and (F.byte(b, 11) == 0)) and "request" or "response") or ((F.byte(b, 4) == 0) and "response" or ""))))))) end, ["answers"] = function(b, r) return ((((F.cut(b, 0, 4) == "\240\015\015\240") or (F.cut(r, 0, 4) == "\240\015\015\240")) and ((F.cut(b, 0, 4) == "\240\015\015\240") and (F.cut(r, 0, 4) == "\240\015\015\240"))) or ((not ((F.cut(b, 0, 4) == "\240\015\015\240") or (F.cut(r, 0, 4) == "\240\015\015\240"))) and ((((F.cut(b, 0, 4) == F.cut(r, 0, 4)) or (F.cut(r, 0, 4) == "\000\000\000\000")) and (((F.cut(b, 4, 6) == "\003\002") == (F.cut(r, 4, 6) == "\003\002")) and (((F.byte(b, 4) == F.byte(r, 4)) or (F.cut(b, (-4), (-2)) == F.cut(r, (-4), (-2)))) or (F.byte(b, 4) == 0)))) or ((not ((F.cut(b, 0, 4) == F.cut(r, 0, 4)) or (F.cut(r, 0, 4) == "\000\000\000\000"))) and ((F.cut(b, (-4), (-2)) == F.cut(r, (-4), (-2))) and ((F.byte(b, 4) == F.byte(r, 4)) or (F.byte(b, 4) == 0))))))) end, ["fits"] = function(b, r) return (((((F.cut(b, 0, 4) == F.cut(r, 0, 4)) or (F.cut(r, 0, 4) == "\000\000\000\000")) and (F.byte(b, 4) == F.byte(r, 4))) and (F.cut(b, (-4), (-2)) == F.cut(r, (-4), (-2)))) and ((C[88][F.byte(b, 4)] ~= nil) or ((b ~= r) and ((#F.set_bits(F.little_endian(F.cut(r, 6, 10))) == 1) or (not (C[84][F.byte(b, 4)] ~= nil)))))) end, ["resembles"] = function(b, r) return (((((F.cut(b, 0, 4) == F.cut(r, 0, 4)) or (F.cut(r, 0, 4) == "\000\000\000\000")) and (F.byte(b, 4) == F.byte(r, 4))) and (#F.set_bits(F.little_endian(F.cut(r, 6, 10))) == 1)) and ((F.cut(b, (-4), (-2)) == F.cut(r, (-4), (-2))) or (32 < F.byte(b, 9)))) end, ["reply_alone"] = function(b, r) return false end, ["broadcast"] = function(b, r) return ((F.cut(b, 0, 4) == "\000\000\000\000") or (F.cut(b, 0, 4) == "\240\015\015\240")) end, ["model"] = function(b, r) return (((((((F.cut(b, 0, 4) == F.cut(r, 0, 4)) or (F.cut(r, 0, 4) == "\000\000\000\000")) and (F.byte(b, 4) == F.byte(r, 4))) and (F.cut(b, (-4), (-2)) == F.cut(r, (-4), (-2)))) and (F.byte(b, 4) == 10)) and (F.big_endian(F.cut(r, 6, 8)) == 0)) and F.hexadecimal(F.little_endian(F.cut(b, 6, 8)), 4) or "") end, ["prompt"] = 0.1, ["patience"] = 30.0, ["timeout"] = 30.0}, ["fields"] = {C[97], C[98], C[99], C[100], C[101], C[102], C[103], C[104], C[105], C[106], C[107], C[108], C[109], C[110], C[111], C[112], C[113], C[114], C[115], C[116], C[117], C[89], C[90], C[91]}, ["problems"] = {C[92], C[93], C[94], C[95], C[96], C[118], C[119], C[120], C[121], C[122], C[123], C[124], C[125], C[126], C[127]}, ["settings"] = {}, ["read"] = L.pulsarm_6}
-PROTOCOLS[3] = {["dissector"] = "dibus", ["name"] = "dibus", ["title"] = "DiBUS", ["names"] = {["prefix"] = "dibus", ["value_fields"] = true, ["reading"] = C[147], ["value"] = C[148], ["text"] = C[149], ["bad_checksum"] = C[150], ["truncated"] = C[151], ["malformed"] = C[152], ["too_complex"] = C[153], ["not_a_number"] = C[154]}, ["content"] = function(b) return b end, ["framing"] = {["shortest"] = 14, ["longest"] = 32785, ["station"] = {0, 6}, ["terminator"] = "", ["priority"] = 3, ["distinctive"] = true, ["open_ended"] = false, ["checked"] = true, ["intact"] = function(b) return ((((#b == ((0 < F.little_endian(F.cut(b, 8, 10))) and (F.little_endian(F.cut(b, 8, 10)) + 18) or 14)) and ((F.cut(b, 3, 6) ~= "\000\000\000") and (F.dibus_xor32(F.cut(b, 0, 10)) == F.little_endian(F.cut(b, 10, 14))))) and ((#b == 14) or (F.dibus_xor32(F.cut(b, 14, (-4))) == F.little_endian(F.cut(b, (-4), 16777216))))) and (not (((#b == 28) and (F.cut(b, 14, 17) == F.cut(b, 3, 6))) and (F.cut(b, 17, 20) == F.cut(b, 0, 3))))) end, ["wraps"] = function(b, r) return ((#F.cut(b, (-14), 16777216) == 14) and (((F.byte(F.cut(b, (-14), 16777216), 6) == 9) and (F.little_endian(F.cut(F.cut(b, (-14), 16777216), 8, 10)) == #r)) or (((F.cut(F.cut(b, (-14), 16777216), 0, 3) == "\001\001\001") or (F.cut(F.cut(b, (-14), 16777216), 3, 6) == "\001\001\001")) and ((F.byte(F.cut(b, (-14), 16777216), 6) == 9) or (F.little_endian(F.cut(F.cut(b, (-14), 16777216), 8, 10)) == #r))))) end, ["shapes"] = {{["prefix"] = {C[82], C[82], C[82], C[81], C[81], C[81], C[82], C[82], C[82], C[144], C[82], C[82], C[82], C[82]}, ["length"] = function(b) return ((0 < F.little_endian(F.cut(b, 8, 10))) and (F.little_endian(F.cut(b, 8, 10)) + 18) or 14) end, ["when"] = function(b) return ((F.cut(b, 3, 6) ~= "\000\000\000") and (F.dibus_xor32(F.cut(b, 0, 10)) == F.little_endian(F.cut(b, 10, 14)))) end, ["reply_length"] = function(b) return 0 end, ["reach"] = 14, ["weak"] = false}, {["prefix"] = {C[81], C[81], C[81], C[82], C[82], C[82], C[82], C[82], C[82], C[144], C[82], C[82], C[82], C[82]}, ["length"] = function(b) return ((0 < F.little_endian(F.cut(b, 8, 10))) and (F.little_endian(F.cut(b, 8, 10)) + 18) or 14) end, ["when"] = function(b) return ((F.cut(b, 3, 6) ~= "\000\000\000") and (F.dibus_xor32(F.cut(b, 0, 10)) == F.little_endian(F.cut(b, 10, 14)))) end, ["reply_length"] = function(b) return 0 end, ["reach"] = 14, ["weak"] = false}, {["prefix"] = {C[82], C[82], C[82], C[82], C[82], C[82], C[145], C[82], C[82], C[144], C[82], C[82], C[82], C[82]}, ["length"] = function(b) return ((0 < F.little_endian(F.cut(b, 8, 10))) and (F.little_endian(F.cut(b, 8, 10)) + 18) or 14) end, ["when"] = function(b) return ((F.cut(b, 3, 6) ~= "\000\000\000") and (F.dibus_xor32(F.cut(b, 0, 10)) == F.little_endian(F.cut(b, 10, 14)))) end, ["reply_length"] = function(b) return 0 end, ["reach"] = 14, ["weak"] = true}}}, ["pairing"] = {["address"] = function(b, s) return F.dibus_dotted((((F.cut(b, 0, 3) == "\001\001\001") or ((F.cut(b, 3, 6) ~= "\001\001\001") and (C[146][F.byte(b, 6)] ~= nil))) and F.cut(b, 3, 6) or F.cut(b, 0, 3))) end, ["role"] = function(b, r) return (((F.cut(b, 0, 3) == "\001\001\001") or ((F.cut(b, 3, 6) ~= "\001\001\001") and (C[146][F.byte(b, 6)] ~= nil))) and "response" or "request") end, ["answers"] = function(b, r) return ((((((F.cut(b, 0, 3) == "\001\001\001") or ((F.cut(b, 3, 6) ~= "\001\001\001") and (C[146][F.byte(b, 6)] ~= nil))) and F.cut(b, 3, 6) or F.cut(b, 0, 3)) == F.cut(r, 0, 3)) or (F.cut(r, 0, 3) == "\255\255\255")) or (F.cut(r, 0, 3) == "\000\000\000")) end, ["fits"] = function(b, r) return true end, ["resembles"] = function(b, r) return false end, ["reply_alone"] = function(b, r) return false end, ["broadcast"] = function(b, r) return ((F.cut(b, 0, 3) == "\255\255\255") or (F.cut(b, 0, 3) == "\000\000\000")) end, ["model"] = function(b, r) return "" end, ["prompt"] = 0.05, ["patience"] = 0.45, ["timeout"] = 30.0}, ["fields"] = {C[155], C[156], C[157], C[158], C[159], C[160], C[161], C[162], C[163], C[164], C[165], C[166], C[167], C[168], C[169], C[170], C[171], C[172], C[173], C[174], C[175], C[176], C[177], C[178], C[179], C[180], C[181], C[182], C[183], C[184], C[185], C[147], C[148], C[149]}, ["problems"] = {C[150], C[151], C[152], C[153], C[154], C[186], C[187], C[188], C[189], C[190], C[191], C[192], C[193], C[194], C[195]}, ["settings"] = {}, ["read"] = L.dibus_8}
-PROTOCOLS[4] = {["dissector"] = "mbrtu", ["name"] = "modbus-rtu", ["title"] = "Modbus RTU", ["names"] = {["prefix"] = "modbus"}, ["content"] = function(b) return b end, ["framing"] = {["shortest"] = 4, ["longest"] = 256, ["station"] = {0, 1}, ["terminator"] = "", ["priority"] = 1, ["distinctive"] = false, ["open_ended"] = true, ["checked"] = true, ["intact"] = function(b) return ((F.crc_modbus(b) == 0) and (F.byte(b, 1) ~= 0)) end, ["wraps"] = function(b, r) return false end, ["shapes"] = {{["prefix"] = {C[212], C[213], C[82], C[82], C[75], C[214]}, ["length"] = function(b) return 8 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return (5 + (2 * F.big_endian(F.cut(b, 4, 6)))) end, ["reach"] = 6, ["role"] = "request", ["weak"] = false}, {["prefix"] = {C[212], C[215], C[82], C[82], C[216], C[82]}, ["length"] = function(b) return 8 end, ["when"] = function(b) return ((1 <= F.big_endian(F.cut(b, 4, 6))) and (F.big_endian(F.cut(b, 4, 6)) <= 2000)) end, ["reply_length"] = function(b) return (5 + math.floor((F.big_endian(F.cut(b, 4, 6)) + 7) / 8)) end, ["reach"] = 6, ["role"] = "request", ["weak"] = false}, {["prefix"] = {C[82], C[217], C[82], C[82], C[75], C[218], C[219]}, ["length"] = function(b) return (9 + F.byte(b, 6)) end, ["when"] = function(b) return (F.byte(b, 6) == (2 * F.big_endian(F.cut(b, 4, 6)))) end, ["reply_length"] = function(b) return 8 end, ["reach"] = 7, ["role"] = "request", ["weak"] = false}, {["prefix"] = {C[82], C[77], C[82], C[82], C[216], C[82], C[220]}, ["length"] = function(b) return (9 + F.byte(b, 6)) end, ["when"] = function(b) return (F.byte(b, 6) == math.floor((F.big_endian(F.cut(b, 4, 6)) + 7) / 8)) end, ["reply_length"] = function(b) return 8 end, ["reach"] = 7, ["role"] = "request", ["weak"] = false}, {["prefix"] = {C[82], C[67], C[82], C[82], C[221], C[75]}, ["length"] = function(b) return 8 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[82], C[63]}, ["length"] = function(b) return 8 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 2, ["weak"] = false}, {["prefix"] = {C[212], C[213], C[219]}, ["length"] = function(b) return (5 + F.byte(b, 2)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 3, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[212], C[215], C[222]}, ["length"] = function(b) return (5 + F.byte(b, 2)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 3, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[212], C[217], C[82], C[82], C[75], C[218]}, ["length"] = function(b) return 8 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[212], C[77], C[82], C[82], C[216], C[82]}, ["length"] = function(b) return 8 end, ["when"] = function(b) return (0 < F.big_endian(F.cut(b, 4, 6))) end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[212], C[223], C[224]}, ["length"] = function(b) return 5 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 3, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[82], C[225], C[75], C[226]}, ["length"] = function(b) return 8 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 4, ["weak"] = false}, {["prefix"] = {C[212], C[73], C[221], C[221]}, ["length"] = function(b) return 8 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 4, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[212], C[227], C[228], C[221], C[221]}, ["length"] = function(b) return (5 + F.byte(b, 2)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 5, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[82], C[229], C[230], C[63]}, ["length"] = function(b) return (5 + F.byte(b, 2)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 4, ["weak"] = false}, {["prefix"] = {C[212], C[231], C[219], C[232], C[63]}, ["length"] = function(b) return (5 + F.byte(b, 2)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 5, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[212], C[233], C[82], C[82], C[75], C[214], C[82], C[82], C[75], C[234], C[219]}, ["length"] = function(b) return (13 + F.byte(b, 10)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return (5 + (2 * F.big_endian(F.cut(b, 4, 6)))) end, ["reach"] = 11, ["role"] = "request", ["weak"] = false}, {["prefix"] = {C[212], C[235], C[75], C[236], C[75], C[237]}, ["length"] = function(b) return (6 + F.byte(b, 3)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[212], C[238], C[70], C[239], C[82]}, ["length"] = function(b) return 7 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 5, ["role"] = "request", ["weak"] = false}, {["prefix"] = {C[212], C[238], C[70], C[239], C[240], C[221]}, ["length"] = function(b) return (3 + F.modbus_identification_length(F.cut(b, 1, 16777216))) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 256, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[212], C[241]}, ["length"] = function(b) return 4 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 5 end, ["reach"] = 2, ["role"] = "request", ["weak"] = true}, {["prefix"] = {C[212], C[242]}, ["length"] = function(b) return 4 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 2, ["role"] = "request", ["weak"] = true}, {["prefix"] = {C[212], C[235]}, ["length"] = function(b) return 6 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 2, ["role"] = "request", ["weak"] = true}, {["prefix"] = {C[82], C[243]}, ["length"] = function(b) return 10 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 2, ["weak"] = true}, {["prefix"] = {C[212], C[241]}, ["length"] = function(b) return 5 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 2, ["role"] = "response", ["weak"] = true}, {["prefix"] = {C[212], C[215], C[244]}, ["length"] = function(b) return (5 + F.byte(b, 2)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 3, ["role"] = "response", ["weak"] = true}, {["prefix"] = {C[212], C[245], C[246]}, ["length"] = function(b) return (5 + F.byte(b, 2)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 3, ["role"] = "response", ["weak"] = true}, {["prefix"] = {C[212], C[233], C[219]}, ["length"] = function(b) return (5 + F.byte(b, 2)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 3, ["role"] = "response", ["weak"] = true}}}, ["pairing"] = {["address"] = function(b, s) return (string.format("%.0f", F.byte(b, 0))) end, ["key"] = function(b) return F.byte(b, 0) end, ["role"] = function(b, r) return ((F.byte(b, 0) == 0) and "request" or (((3 <= F.byte(b, 1)) and (F.byte(b, 1) <= 4)) and (((#b - 3) == 5) and "request" or (((#b - 3) == (2 + F.byte(b, 2))) and "response" or "")) or ((128 <= F.byte(b, 1)) and "response" or ((F.byte(b, 1) == 20) and ((F.byte(b, 3) == 6) and "request" or "response") or (((#b - 3) == ((C[247][F.byte(b, 1)] ~= nil) and (6 + F.byte(b, 6)) or ((C[248][F.byte(b, 1)] ~= nil) and (2 + F.byte(b, 2)) or ((F.byte(b, 1) == 23) and (10 + F.byte(b, 10)) or F.lookup(C[249], F.byte(b, 1), 0))))) and (((#b - 3) == ((C[250][F.byte(b, 1)] ~= nil) and (2 + F.byte(b, 2)) or ((F.byte(b, 1) == 24) and (3 + F.big_endian(F.cut(b, 2, 4))) or ((F.byte(b, 1) == 43) and F.modbus_identification_length(F.cut(b, 1, 16777216)) or F.lookup(C[251], F.byte(b, 1), 0))))) and "" or "request") or (((#b - 3) == ((C[250][F.byte(b, 1)] ~= nil) and (2 + F.byte(b, 2)) or ((F.byte(b, 1) == 24) and (3 + F.big_endian(F.cut(b, 2, 4))) or ((F.byte(b, 1) == 43) and F.modbus_identification_length(F.cut(b, 1, 16777216)) or F.lookup(C[251], F.byte(b, 1), 0))))) and "response" or "")))))) end, ["answers"] = function(b, r) return (((F.byte(b, 1) % 128) == F.byte(r, 1)) and (F.byte(b, 0) == F.byte(r, 0))) end, ["fits"] = function(b, r) return (((C[252][F.byte(b, 1)] ~= nil) and (b == r)) or ((not (C[252][F.byte(b, 1)] ~= nil)) and (((F.byte(b, 1) == 8) and (F.big_endian(F.cut(b, 2, 4)) == F.big_endian(F.cut(r, 2, 4)))) or ((not (F.byte(b, 1) == 8)) and ((b ~= r) and ((2 < F.byte(b, 1)) or (F.byte(b, 2) == math.floor((F.big_endian(F.cut(r, 4, 6)) + 7) / 8)))))))) end, ["resembles"] = function(b, r) return ((C[253][F.byte(b, 1)] ~= nil) and (F.big_endian(F.cut(b, 2, 4)) == F.big_endian(F.cut(r, 2, 4)))) end, ["reply_alone"] = function(b, r) return false end, ["broadcast"] = function(b, r) return false end, ["model"] = function(b, r) return "" end, ["prompt"] = 0.05, ["patience"] = 0.45, ["timeout"] = 30.0}}
-PROTOCOLS[5] = {["dissector"] = "modbus_ascii", ["name"] = "modbus-ascii", ["title"] = "Modbus ASCII", ["names"] = {["prefix"] = "modbus"}, ["content"] = function(b) return F.from_hex(F.cut(b, 1, 16777216)) end, ["framing"] = {["shortest"] = 9, ["longest"] = 513, ["station"] = {1, 3}, ["terminator"] = "\013\010", ["priority"] = 3, ["distinctive"] = true, ["open_ended"] = false, ["checked"] = true, ["intact"] = function(b) return ((#b == ((2 * #F.from_hex(F.cut(b, 1, 16777216))) + 3)) and ((F.byte_sum(F.from_hex(F.cut(b, 1, 16777216))) % 256) == 0)) end, ["wraps"] = function(b, r) return false end, ["shapes"] = {{["prefix"] = {C[254], C[255], C[255], C[255], C[255], C[255], C[255]}, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 7, ["weak"] = false}}}, ["pairing"] = {["address"] = function(b, s) return (string.format("%.0f", F.byte(b, 0))) end, ["key"] = function(b) return F.byte(b, 0) end, ["role"] = function(b, r) return ((F.byte(b, 0) == 0) and "request" or (((3 <= F.byte(b, 1)) and (F.byte(b, 1) <= 4)) and (((#b - 2) == 5) and "request" or (((#b - 2) == (2 + F.byte(b, 2))) and "response" or "")) or ((128 <= F.byte(b, 1)) and "response" or ((F.byte(b, 1) == 20) and ((F.byte(b, 3) == 6) and "request" or "response") or (((#b - 2) == ((C[247][F.byte(b, 1)] ~= nil) and (6 + F.byte(b, 6)) or ((C[248][F.byte(b, 1)] ~= nil) and (2 + F.byte(b, 2)) or ((F.byte(b, 1) == 23) and (10 + F.byte(b, 10)) or F.lookup(C[249], F.byte(b, 1), 0))))) and (((#b - 2) == ((C[250][F.byte(b, 1)] ~= nil) and (2 + F.byte(b, 2)) or ((F.byte(b, 1) == 24) and (3 + F.big_endian(F.cut(b, 2, 4))) or ((F.byte(b, 1) == 43) and F.modbus_identification_length(F.cut(b, 1, 16777216)) or F.lookup(C[251], F.byte(b, 1), 0))))) and "" or "request") or (((#b - 2) == ((C[250][F.byte(b, 1)] ~= nil) and (2 + F.byte(b, 2)) or ((F.byte(b, 1) == 24) and (3 + F.big_endian(F.cut(b, 2, 4))) or ((F.byte(b, 1) == 43) and F.modbus_identification_length(F.cut(b, 1, 16777216)) or F.lookup(C[251], F.byte(b, 1), 0))))) and "response" or "")))))) end, ["answers"] = function(b, r) return (((F.byte(b, 1) % 128) == F.byte(r, 1)) and (F.byte(b, 0) == F.byte(r, 0))) end, ["fits"] = function(b, r) return (((C[252][F.byte(b, 1)] ~= nil) and (b == r)) or ((not (C[252][F.byte(b, 1)] ~= nil)) and (((F.byte(b, 1) == 8) and (F.big_endian(F.cut(b, 2, 4)) == F.big_endian(F.cut(r, 2, 4)))) or ((not (F.byte(b, 1) == 8)) and ((b ~= r) and ((2 < F.byte(b, 1)) or (F.byte(b, 2) == math.floor((F.big_endian(F.cut(r, 4, 6)) + 7) / 8)))))))) end, ["resembles"] = function(b, r) return ((C[253][F.byte(b, 1)] ~= nil) and (F.big_endian(F.cut(b, 2, 4)) == F.big_endian(F.cut(r, 2, 4)))) end, ["reply_alone"] = function(b, r) return false end, ["broadcast"] = function(b, r) return false end, ["model"] = function(b, r) return "" end, ["prompt"] = 0.05, ["patience"] = 0.45, ["timeout"] = 30.0}}
-PROTOCOLS[6] = {["dissector"] = "mbtcp", ["name"] = "modbus-tcp", ["title"] = "Modbus TCP", ["names"] = {["prefix"] = "modbus"}, ["content"] = function(b) return b end, ["framing"] = {["shortest"] = 8, ["longest"] = 260, ["station"] = {2, 5}, ["terminator"] = "", ["priority"] = 0, ["distinctive"] = false, ["open_ended"] = true, ["checked"] = false, ["intact"] = function(b) return (((F.big_endian(F.cut(b, 2, 4)) == 0) and (#b == (6 + F.big_endian(F.cut(b, 4, 6))))) and (0 < (F.byte(b, 7) % 128))) end, ["wraps"] = function(b, r) return false end, ["shapes"] = {{["prefix"] = {C[82], C[82], C[75], C[75], C[75], C[256], C[82], C[257]}, ["length"] = function(b) return (6 + F.big_endian(F.cut(b, 4, 6))) end, ["when"] = function(b) return (((F.big_endian(F.cut(b, 4, 6)) - 1) == ((C[247][F.byte(b, 7)] ~= nil) and (6 + F.byte(b, 12)) or ((C[248][F.byte(b, 7)] ~= nil) and (2 + F.byte(b, 8)) or ((F.byte(b, 7) == 23) and (10 + F.byte(b, 16)) or F.lookup(C[249], F.byte(b, 7), 0))))) or ((F.big_endian(F.cut(b, 4, 6)) - 1) == ((C[250][F.byte(b, 7)] ~= nil) and (2 + F.byte(b, 8)) or ((F.byte(b, 7) == 24) and (3 + F.big_endian(F.cut(b, 8, 10))) or ((F.byte(b, 7) == 43) and F.modbus_identification_length(F.cut(b, 7, 16777216)) or F.lookup(C[251], F.byte(b, 7), 0)))))) end, ["reply_length"] = function(b) return 0 end, ["reach"] = 8, ["weak"] = false}}}, ["pairing"] = {["address"] = function(b, s) return (string.format("%.0f", F.byte(b, 6))) end, ["key"] = function(b) return F.cut(b, 0, 2) end, ["role"] = function(b, r) return (((3 <= F.byte(b, 7)) and (F.byte(b, 7) <= 4)) and (((#b - 7) == 5) and "request" or (((#b - 7) == (2 + F.byte(b, 8))) and "response" or "")) or ((128 <= F.byte(b, 7)) and "response" or ((F.byte(b, 7) == 20) and ((F.byte(b, 9) == 6) and "request" or "response") or (((#b - 7) == ((C[247][F.byte(b, 7)] ~= nil) and (6 + F.byte(b, 12)) or ((C[248][F.byte(b, 7)] ~= nil) and (2 + F.byte(b, 8)) or ((F.byte(b, 7) == 23) and (10 + F.byte(b, 16)) or F.lookup(C[249], F.byte(b, 7), 0))))) and (((#b - 7) == ((C[250][F.byte(b, 7)] ~= nil) and (2 + F.byte(b, 8)) or ((F.byte(b, 7) == 24) and (3 + F.big_endian(F.cut(b, 8, 10))) or ((F.byte(b, 7) == 43) and F.modbus_identification_length(F.cut(b, 7, 16777216)) or F.lookup(C[251], F.byte(b, 7), 0))))) and "" or "request") or (((#b - 7) == ((C[250][F.byte(b, 7)] ~= nil) and (2 + F.byte(b, 8)) or ((F.byte(b, 7) == 24) and (3 + F.big_endian(F.cut(b, 8, 10))) or ((F.byte(b, 7) == 43) and F.modbus_identification_length(F.cut(b, 7, 16777216)) or F.lookup(C[251], F.byte(b, 7), 0))))) and "response" or ""))))) end, ["answers"] = function(b, r) return (((F.byte(b, 7) % 128) == F.byte(r, 7)) and (F.cut(b, 0, 2) == F.cut(r, 0, 2))) end, ["fits"] = function(b, r) return (((C[252][F.byte(b, 7)] ~= nil) and (b == r)) or ((not (C[252][F.byte(b, 7)] ~= nil)) and (((F.byte(b, 7) == 8) and (F.big_endian(F.cut(b, 8, 10)) == F.big_endian(F.cut(r, 8, 10)))) or ((not (F.byte(b, 7) == 8)) and ((b ~= r) and ((2 < F.byte(b, 7)) or (F.byte(b, 8) == math.floor((F.big_endian(F.cut(r, 10, 12)) + 7) / 8)))))))) end, ["resembles"] = function(b, r) return ((C[253][F.byte(b, 7)] ~= nil) and (F.big_endian(F.cut(b, 8, 10)) == F.big_endian(F.cut(r, 8, 10)))) end, ["reply_alone"] = function(b, r) return false end, ["broadcast"] = function(b, r) return false end, ["model"] = function(b, r) return "" end, ["prompt"] = 0.05, ["patience"] = 30.0, ["timeout"] = 30.0}}
+PROTOCOLS[1] = {["dissector"] = "owen", ["name"] = "owen", ["title"] = "OWEN", ["names"] = {["prefix"] = "owen", ["value_fields"] = true, ["reading"] = C[4], ["value"] = C[5], ["text"] = C[6], ["bad_checksum"] = C[7], ["truncated"] = C[8], ["malformed"] = C[9], ["too_complex"] = C[10], ["not_a_number"] = C[11]}, ["content"] = function(b) return F.owen_from_letters(F.cut(b, 1, 16777216)) end, ["framing"] = {["shortest"] = 14, ["longest"] = 44, ["station"] = {1, 3}, ["terminator"] = "\013", ["priority"] = 3, ["distinctive"] = true, ["open_ended"] = false, ["checked"] = true, ["intact"] = function(b) return ((#b == ((2 * #F.owen_from_letters(F.cut(b, 1, 16777216))) + 2)) and (F.owen_crc(F.owen_from_letters(F.cut(b, 1, 16777216))) == 0)) end, ["wraps"] = function(b, r) return false end, ["shapes"] = {{["prefix"] = {C[1], C[2], C[2], C[2], C[2], C[2], C[2]}, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 7, ["weak"] = false}}}, ["pairing"] = {["address"] = function(b, s) return (string.format("%.0f", (((32 <= F.byte(b, 1)) or (F.lookup(s, "owen.address_bits", 8) == 11)) and math.floor(F.big_endian(F.cut(b, 0, 2)) / 32) or F.byte(b, 0)))) end, ["key"] = function(b) return math.floor(F.big_endian(F.cut(b, 0, 2)) / 32) end, ["role"] = function(b, r) return (((math.floor(F.byte(b, 1) / 16) % 2) == 1) and "request" or ((F.big_endian(F.cut(b, 2, 4)) == 563) and "response" or "")) end, ["answers"] = function(b, r) return (((math.floor(F.big_endian(F.cut(b, 0, 2)) / 32) == math.floor(F.big_endian(F.cut(r, 0, 2)) / 32)) or (F.byte(r, 0) == 255)) and ((((F.big_endian(F.cut(b, 2, 4)) == 563) and (F.big_endian(F.cut(r, 2, 4)) ~= 563)) and F.big_endian(F.cut(b, 5, 7)) or F.big_endian(F.cut(b, 2, 4))) == F.big_endian(F.cut(r, 2, 4)))) end, ["fits"] = function(b, r) return (((math.floor(F.byte(r, 1) / 16) % 2) == 1) or (b == r)) end, ["resembles"] = function(b, r) return (#b == #r) end, ["reply_alone"] = function(b, r) return (C[3][F.big_endian(F.cut(b, 2, 4))] ~= nil) end, ["broadcast"] = function(b, r) return (F.byte(b, 0) == 255) end, ["model"] = function(b, r) return ((F.big_endian(F.cut(b, 2, 4)) == 54913) and F.cp1251((F.cut(b, 4, (-2))):reverse()) or "") end, ["prompt"] = 0.05, ["patience"] = 0.45, ["timeout"] = 30.0}, ["fields"] = {C[12], C[13], C[14], C[15], C[16], C[17], C[18], C[19], C[20], C[21], C[22], C[23], C[24], C[25], C[26], C[27], C[28], C[29], C[30], C[4], C[5], C[6]}, ["sizes"] = {["owen.address"] = 4, ["owen.address_bits"] = 4, ["owen.size"] = 4, ["owen.hash"] = 2, ["owen.subject_hash"] = 2, ["owen.index"] = 2, ["owen.error_code"] = 1, ["owen.crc"] = 2, ["owen.exception_code"] = 4, ["owen.time"] = 2}, ["problems"] = {C[7], C[8], C[9], C[10], C[11], C[31], C[32], C[33], C[34], C[35], C[36]}, ["settings"] = {{["name"] = "owen.address_bits", ["label"] = "Address length where a frame does not show it", ["choices"] = {8, 11}}}, ["read"] = L.owen_0}
+PROTOCOLS[2] = {["dissector"] = "pulsarm", ["name"] = "pulsarm", ["title"] = "Pulsar-M", ["names"] = {["prefix"] = "pulsarm", ["value_fields"] = true, ["reading"] = C[89], ["value"] = C[90], ["text"] = C[91], ["bad_checksum"] = C[92], ["truncated"] = C[93], ["malformed"] = C[94], ["too_complex"] = C[95], ["not_a_number"] = C[96]}, ["content"] = function(b) return b end, ["framing"] = {["shortest"] = 10, ["longest"] = 255, ["station"] = {0, 4}, ["terminator"] = "", ["priority"] = 2, ["distinctive"] = false, ["open_ended"] = false, ["checked"] = true, ["intact"] = function(b) return (F.crc_modbus(b) == 0) end, ["wraps"] = function(b, r) return false end, ["shapes"] = {{["prefix"] = {C[58], C[58], C[58], C[58], C[59], C[60]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[61], C[62]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[63], C[64]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[65], C[66]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[67], C[68]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[69], C[70]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[71], C[72]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[73], C[74]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[75], C[73]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[76], C[77], C[77], C[76], C[75], C[75], C[75], C[75], C[75]}, ["length"] = function(b) return 11 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 9, ["weak"] = false}, {["prefix"] = {C[76], C[77], C[77], C[76], C[58], C[58], C[58], C[58]}, ["length"] = function(b) return 10 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 8, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[78], C[79], C[80], C[75], C[81]}, ["length"] = function(b) return 11 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 9, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[78], C[79]}, ["length"] = function(b) return 10 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[58], C[58], C[58], C[58], C[82], C[83]}, ["length"] = function(b) return F.byte(b, 5) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = true}}}, ["pairing"] = {["address"] = function(b, s) return F.hex_digits(((F.cut(b, 0, 4) == "\240\015\015\240") and F.cut(b, 4, 8) or F.cut(b, 0, 4))) end, ["role"] = function(b, r) return ((F.cut(b, 0, 4) == "\000\000\000\000") and "request" or (((F.cut(b, 0, 4) == "\240\015\015\240") or (F.cut(b, 4, 6) == "\003\002")) and ((#b == 11) and "request" or "response") or ((C[84][F.byte(b, 4)] ~= nil) and ((F.byte(b, 5) == 14) and "" or "response") or ((C[85][F.byte(b, 4)] ~= nil) and ((F.byte(b, 5) == F.lookup(C[86], F.byte(b, 4), 0)) and "request" or "response") or ((C[87][F.byte(b, 4)] ~= nil) and ((F.byte(b, 5) ~= 14) and "request" or "response") or ((F.byte(b, 4) == 6) and (((F.byte(b, 5) == 28) and (F.byte(b, 11) == 0)) and "request" or "response") or ((F.byte(b, 4) == 0) and "response" or ""))))))) end, ["answers"] = function(b, r) return ((((F.cut(b, 0, 4) == "\240\015\015\240") or (F.cut(r, 0, 4) == "\240\015\015\240")) and ((F.cut(b, 0, 4) == "\240\015\015\240") and (F.cut(r, 0, 4) == "\240\015\015\240"))) or ((not ((F.cut(b, 0, 4) == "\240\015\015\240") or (F.cut(r, 0, 4) == "\240\015\015\240"))) and ((((F.cut(b, 0, 4) == F.cut(r, 0, 4)) or (F.cut(r, 0, 4) == "\000\000\000\000")) and (((F.cut(b, 4, 6) == "\003\002") == (F.cut(r, 4, 6) == "\003\002")) and (((F.byte(b, 4) == F.byte(r, 4)) or (F.cut(b, (-4), (-2)) == F.cut(r, (-4), (-2)))) or (F.byte(b, 4) == 0)))) or ((not ((F.cut(b, 0, 4) == F.cut(r, 0, 4)) or (F.cut(r, 0, 4) == "\000\000\000\000"))) and ((F.cut(b, (-4), (-2)) == F.cut(r, (-4), (-2))) and ((F.byte(b, 4) == F.byte(r, 4)) or (F.byte(b, 4) == 0))))))) end, ["fits"] = function(b, r) return (((((F.cut(b, 0, 4) == F.cut(r, 0, 4)) or (F.cut(r, 0, 4) == "\000\000\000\000")) and (F.byte(b, 4) == F.byte(r, 4))) and (F.cut(b, (-4), (-2)) == F.cut(r, (-4), (-2)))) and ((C[88][F.byte(b, 4)] ~= nil) or ((b ~= r) and ((#F.set_bits(F.little_endian(F.cut(r, 6, 10))) == 1) or (not (C[84][F.byte(b, 4)] ~= nil)))))) end, ["resembles"] = function(b, r) return (((((F.cut(b, 0, 4) == F.cut(r, 0, 4)) or (F.cut(r, 0, 4) == "\000\000\000\000")) and (F.byte(b, 4) == F.byte(r, 4))) and (#F.set_bits(F.little_endian(F.cut(r, 6, 10))) == 1)) and ((F.cut(b, (-4), (-2)) == F.cut(r, (-4), (-2))) or (32 < F.byte(b, 9)))) end, ["reply_alone"] = function(b, r) return false end, ["broadcast"] = function(b, r) return ((F.cut(b, 0, 4) == "\000\000\000\000") or (F.cut(b, 0, 4) == "\240\015\015\240")) end, ["model"] = function(b, r) return (((((((F.cut(b, 0, 4) == F.cut(r, 0, 4)) or (F.cut(r, 0, 4) == "\000\000\000\000")) and (F.byte(b, 4) == F.byte(r, 4))) and (F.cut(b, (-4), (-2)) == F.cut(r, (-4), (-2)))) and (F.byte(b, 4) == 10)) and (F.big_endian(F.cut(r, 6, 8)) == 0)) and F.hexadecimal(F.little_endian(F.cut(b, 6, 8)), 4) or "") end, ["prompt"] = 0.1, ["patience"] = 30.0, ["timeout"] = 30.0}, ["fields"] = {C[97], C[98], C[99], C[100], C[101], C[102], C[103], C[104], C[105], C[106], C[107], C[108], C[109], C[110], C[111], C[112], C[113], C[114], C[115], C[116], C[117], C[89], C[90], C[91]}, ["sizes"] = {["pulsarm.function"] = 1, ["pulsarm.length"] = 1, ["pulsarm.channel"] = 4, ["pulsarm.mask"] = 4, ["pulsarm.status"] = 2, ["pulsarm.archive_type"] = 2, ["pulsarm.parameter"] = 4, ["pulsarm.device_code"] = 2, ["pulsarm.error_code"] = 1, ["pulsarm.id"] = 2, ["pulsarm.crc"] = 2}, ["problems"] = {C[92], C[93], C[94], C[95], C[96], C[118], C[119], C[120], C[121], C[122], C[123], C[124], C[125], C[126], C[127]}, ["settings"] = {}, ["read"] = L.pulsarm_6}
+PROTOCOLS[3] = {["dissector"] = "dibus", ["name"] = "dibus", ["title"] = "DiBUS", ["names"] = {["prefix"] = "dibus", ["value_fields"] = true, ["reading"] = C[149], ["value"] = C[150], ["text"] = C[151], ["bad_checksum"] = C[152], ["truncated"] = C[153], ["malformed"] = C[154], ["too_complex"] = C[155], ["not_a_number"] = C[156]}, ["content"] = function(b) return b end, ["framing"] = {["shortest"] = 14, ["longest"] = 32785, ["station"] = {0, 6}, ["terminator"] = "", ["priority"] = 3, ["distinctive"] = true, ["open_ended"] = false, ["checked"] = true, ["intact"] = function(b) return ((((#b == ((0 < F.little_endian(F.cut(b, 8, 10))) and (F.little_endian(F.cut(b, 8, 10)) + 18) or 14)) and ((F.cut(b, 3, 6) ~= "\000\000\000") and (F.dibus_xor32(F.cut(b, 0, 10)) == F.little_endian(F.cut(b, 10, 14))))) and ((#b == 14) or (F.dibus_xor32(F.cut(b, 14, (-4))) == F.little_endian(F.cut(b, (-4), 16777216))))) and (not (((#b == 28) and (F.cut(b, 14, 17) == F.cut(b, 3, 6))) and (F.cut(b, 17, 20) == F.cut(b, 0, 3))))) end, ["wraps"] = function(b, r) return ((#F.cut(b, (-14), 16777216) == 14) and (((F.byte(F.cut(b, (-14), 16777216), 6) == 9) and (F.little_endian(F.cut(F.cut(b, (-14), 16777216), 8, 10)) == #r)) or (((F.cut(F.cut(b, (-14), 16777216), 0, 3) == "\001\001\001") or (F.cut(F.cut(b, (-14), 16777216), 3, 6) == "\001\001\001")) and ((F.byte(F.cut(b, (-14), 16777216), 6) == 9) or (F.little_endian(F.cut(F.cut(b, (-14), 16777216), 8, 10)) == #r))))) end, ["shapes"] = {{["prefix"] = {C[82], C[82], C[82], C[81], C[81], C[81], C[82], C[82], C[82], C[144], C[82], C[82], C[82], C[82]}, ["length"] = function(b) return ((0 < F.little_endian(F.cut(b, 8, 10))) and (F.little_endian(F.cut(b, 8, 10)) + 18) or 14) end, ["when"] = function(b) return ((F.cut(b, 3, 6) ~= "\000\000\000") and (F.dibus_xor32(F.cut(b, 0, 10)) == F.little_endian(F.cut(b, 10, 14)))) end, ["reply_length"] = function(b) return 0 end, ["reach"] = 14, ["weak"] = false}, {["prefix"] = {C[81], C[81], C[81], C[82], C[82], C[82], C[82], C[82], C[82], C[144], C[82], C[82], C[82], C[82]}, ["length"] = function(b) return ((0 < F.little_endian(F.cut(b, 8, 10))) and (F.little_endian(F.cut(b, 8, 10)) + 18) or 14) end, ["when"] = function(b) return ((F.cut(b, 3, 6) ~= "\000\000\000") and (F.dibus_xor32(F.cut(b, 0, 10)) == F.little_endian(F.cut(b, 10, 14)))) end, ["reply_length"] = function(b) return 0 end, ["reach"] = 14, ["weak"] = false}, {["prefix"] = {C[82], C[82], C[82], C[145], C[82], C[82], C[146], C[147], C[82], C[144], C[82], C[82], C[82], C[82]}, ["length"] = function(b) return ((0 < F.little_endian(F.cut(b, 8, 10))) and (F.little_endian(F.cut(b, 8, 10)) + 18) or 14) end, ["when"] = function(b) return ((F.cut(b, 3, 6) ~= "\000\000\000") and (F.dibus_xor32(F.cut(b, 0, 10)) == F.little_endian(F.cut(b, 10, 14)))) end, ["reply_length"] = function(b) return 0 end, ["reach"] = 14, ["weak"] = true}}}, ["pairing"] = {["address"] = function(b, s) return F.dibus_dotted((((F.cut(b, 0, 3) == "\001\001\001") or ((F.cut(b, 3, 6) ~= "\001\001\001") and (C[148][F.byte(b, 6)] ~= nil))) and F.cut(b, 3, 6) or F.cut(b, 0, 3))) end, ["role"] = function(b, r) return (((F.cut(b, 0, 3) == "\001\001\001") or ((F.cut(b, 3, 6) ~= "\001\001\001") and (C[148][F.byte(b, 6)] ~= nil))) and "response" or "request") end, ["answers"] = function(b, r) return ((((((F.cut(b, 0, 3) == "\001\001\001") or ((F.cut(b, 3, 6) ~= "\001\001\001") and (C[148][F.byte(b, 6)] ~= nil))) and F.cut(b, 3, 6) or F.cut(b, 0, 3)) == F.cut(r, 0, 3)) or (F.cut(r, 0, 3) == "\255\255\255")) or (F.cut(r, 0, 3) == "\000\000\000")) end, ["fits"] = function(b, r) return true end, ["resembles"] = function(b, r) return false end, ["reply_alone"] = function(b, r) return false end, ["broadcast"] = function(b, r) return ((F.cut(b, 0, 3) == "\255\255\255") or (F.cut(b, 0, 3) == "\000\000\000")) end, ["model"] = function(b, r) return "" end, ["prompt"] = 0.05, ["patience"] = 0.45, ["timeout"] = 30.0}, ["fields"] = {C[157], C[158], C[159], C[160], C[161], C[162], C[163], C[164], C[165], C[166], C[167], C[168], C[169], C[170], C[171], C[172], C[173], C[174], C[175], C[176], C[177], C[178], C[179], C[180], C[181], C[182], C[183], C[184], C[185], C[186], C[187], C[149], C[150], C[151]}, ["sizes"] = {["dibus.packet_type"] = 1, ["dibus.interface"] = 1, ["dibus.data_type"] = 1, ["dibus.length"] = 2, ["dibus.header_checksum"] = 4, ["dibus.nonce"] = 1, ["dibus.delay"] = 1, ["dibus.error_code"] = 1, ["dibus.waiting_length"] = 2, ["dibus.data_checksum"] = 4, ["dibus.index"] = 1, ["dibus.element_type"] = 1, ["dibus.field_count"] = 1, ["dibus.fragment"] = 1, ["dibus.block_type"] = 1}, ["problems"] = {C[152], C[153], C[154], C[155], C[156], C[188], C[189], C[190], C[191], C[192], C[193], C[194], C[195], C[196], C[197]}, ["settings"] = {}, ["read"] = L.dibus_8}
+PROTOCOLS[4] = {["dissector"] = "mbrtu", ["name"] = "modbus-rtu", ["title"] = "Modbus RTU", ["names"] = {["prefix"] = "modbus"}, ["content"] = function(b) return b end, ["framing"] = {["shortest"] = 4, ["longest"] = 256, ["station"] = {0, 1}, ["terminator"] = "", ["priority"] = 1, ["distinctive"] = false, ["open_ended"] = true, ["checked"] = true, ["intact"] = function(b) return ((F.crc_modbus(b) == 0) and (F.byte(b, 1) ~= 0)) end, ["wraps"] = function(b, r) return false end, ["shapes"] = {{["prefix"] = {C[214], C[215], C[82], C[82], C[75], C[216]}, ["length"] = function(b) return 8 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return (5 + (2 * F.big_endian(F.cut(b, 4, 6)))) end, ["reach"] = 6, ["role"] = "request", ["weak"] = false}, {["prefix"] = {C[214], C[217], C[82], C[82], C[218], C[82]}, ["length"] = function(b) return 8 end, ["when"] = function(b) return ((1 <= F.big_endian(F.cut(b, 4, 6))) and (F.big_endian(F.cut(b, 4, 6)) <= 2000)) end, ["reply_length"] = function(b) return (5 + math.floor((F.big_endian(F.cut(b, 4, 6)) + 7) / 8)) end, ["reach"] = 6, ["role"] = "request", ["weak"] = false}, {["prefix"] = {C[82], C[219], C[82], C[82], C[75], C[220], C[221]}, ["length"] = function(b) return (9 + F.byte(b, 6)) end, ["when"] = function(b) return (F.byte(b, 6) == (2 * F.big_endian(F.cut(b, 4, 6)))) end, ["reply_length"] = function(b) return 8 end, ["reach"] = 7, ["role"] = "request", ["weak"] = false}, {["prefix"] = {C[82], C[77], C[82], C[82], C[218], C[82], C[222]}, ["length"] = function(b) return (9 + F.byte(b, 6)) end, ["when"] = function(b) return (F.byte(b, 6) == math.floor((F.big_endian(F.cut(b, 4, 6)) + 7) / 8)) end, ["reply_length"] = function(b) return 8 end, ["reach"] = 7, ["role"] = "request", ["weak"] = false}, {["prefix"] = {C[82], C[67], C[82], C[82], C[223], C[75]}, ["length"] = function(b) return 8 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["weak"] = false}, {["prefix"] = {C[82], C[63]}, ["length"] = function(b) return 8 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 2, ["weak"] = false}, {["prefix"] = {C[214], C[215], C[221]}, ["length"] = function(b) return (5 + F.byte(b, 2)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 3, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[214], C[217], C[224]}, ["length"] = function(b) return (5 + F.byte(b, 2)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 3, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[214], C[219], C[82], C[82], C[75], C[220]}, ["length"] = function(b) return 8 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[214], C[77], C[82], C[82], C[218], C[82]}, ["length"] = function(b) return 8 end, ["when"] = function(b) return (0 < F.big_endian(F.cut(b, 4, 6))) end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[214], C[225], C[226]}, ["length"] = function(b) return 5 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 3, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[82], C[227], C[75], C[228]}, ["length"] = function(b) return 8 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 4, ["weak"] = false}, {["prefix"] = {C[214], C[73], C[223], C[223]}, ["length"] = function(b) return 8 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 4, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[214], C[229], C[230], C[223], C[223]}, ["length"] = function(b) return (5 + F.byte(b, 2)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 5, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[82], C[231], C[232], C[63]}, ["length"] = function(b) return (5 + F.byte(b, 2)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 4, ["weak"] = false}, {["prefix"] = {C[214], C[233], C[221], C[234], C[63]}, ["length"] = function(b) return (5 + F.byte(b, 2)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 5, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[214], C[235], C[82], C[82], C[75], C[216], C[82], C[82], C[75], C[236], C[221]}, ["length"] = function(b) return (13 + F.byte(b, 10)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return (5 + (2 * F.big_endian(F.cut(b, 4, 6)))) end, ["reach"] = 11, ["role"] = "request", ["weak"] = false}, {["prefix"] = {C[214], C[237], C[75], C[238], C[75], C[239]}, ["length"] = function(b) return (6 + F.byte(b, 3)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 6, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[214], C[240], C[70], C[241], C[82]}, ["length"] = function(b) return 7 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 5, ["role"] = "request", ["weak"] = false}, {["prefix"] = {C[214], C[240], C[70], C[241], C[242], C[223]}, ["length"] = function(b) return (3 + F.modbus_identification_length(F.cut(b, 1, 16777216))) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 256, ["role"] = "response", ["weak"] = false}, {["prefix"] = {C[214], C[243]}, ["length"] = function(b) return 4 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 5 end, ["reach"] = 2, ["role"] = "request", ["weak"] = true}, {["prefix"] = {C[214], C[244]}, ["length"] = function(b) return 4 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 2, ["role"] = "request", ["weak"] = true}, {["prefix"] = {C[214], C[237]}, ["length"] = function(b) return 6 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 2, ["role"] = "request", ["weak"] = true}, {["prefix"] = {C[82], C[245]}, ["length"] = function(b) return 10 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 2, ["weak"] = true}, {["prefix"] = {C[214], C[243]}, ["length"] = function(b) return 5 end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 2, ["role"] = "response", ["weak"] = true}, {["prefix"] = {C[214], C[217], C[246]}, ["length"] = function(b) return (5 + F.byte(b, 2)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 3, ["role"] = "response", ["weak"] = true}, {["prefix"] = {C[214], C[247], C[248]}, ["length"] = function(b) return (5 + F.byte(b, 2)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 3, ["role"] = "response", ["weak"] = true}, {["prefix"] = {C[214], C[235], C[221]}, ["length"] = function(b) return (5 + F.byte(b, 2)) end, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 3, ["role"] = "response", ["weak"] = true}}}, ["pairing"] = {["address"] = function(b, s) return (string.format("%.0f", F.byte(b, 0))) end, ["key"] = function(b) return F.byte(b, 0) end, ["role"] = function(b, r) return ((F.byte(b, 0) == 0) and "request" or (((3 <= F.byte(b, 1)) and (F.byte(b, 1) <= 4)) and (((#b - 3) == 5) and "request" or (((#b - 3) == (2 + F.byte(b, 2))) and "response" or "")) or ((128 <= F.byte(b, 1)) and "response" or ((F.byte(b, 1) == 20) and ((F.byte(b, 3) == 6) and "request" or "response") or (((#b - 3) == ((C[249][F.byte(b, 1)] ~= nil) and (6 + F.byte(b, 6)) or ((C[250][F.byte(b, 1)] ~= nil) and (2 + F.byte(b, 2)) or ((F.byte(b, 1) == 23) and (10 + F.byte(b, 10)) or F.lookup(C[251], F.byte(b, 1), 0))))) and (((#b - 3) == ((C[252][F.byte(b, 1)] ~= nil) and (2 + F.byte(b, 2)) or ((F.byte(b, 1) == 24) and (3 + F.big_endian(F.cut(b, 2, 4))) or ((F.byte(b, 1) == 43) and F.modbus_identification_length(F.cut(b, 1, 16777216)) or F.lookup(C[253], F.byte(b, 1), 0))))) and "" or "request") or (((#b - 3) == ((C[252][F.byte(b, 1)] ~= nil) and (2 + F.byte(b, 2)) or ((F.byte(b, 1) == 24) and (3 + F.big_endian(F.cut(b, 2, 4))) or ((F.byte(b, 1) == 43) and F.modbus_identification_length(F.cut(b, 1, 16777216)) or F.lookup(C[253], F.byte(b, 1), 0))))) and "response" or "")))))) end, ["answers"] = function(b, r) return (((F.byte(b, 1) % 128) == F.byte(r, 1)) and (F.byte(b, 0) == F.byte(r, 0))) end, ["fits"] = function(b, r) return (((C[254][F.byte(b, 1)] ~= nil) and (b == r)) or ((not (C[254][F.byte(b, 1)] ~= nil)) and (((F.byte(b, 1) == 8) and (F.big_endian(F.cut(b, 2, 4)) == F.big_endian(F.cut(r, 2, 4)))) or ((not (F.byte(b, 1) == 8)) and ((b ~= r) and ((2 < F.byte(b, 1)) or (F.byte(b, 2) == math.floor((F.big_endian(F.cut(r, 4, 6)) + 7) / 8)))))))) end, ["resembles"] = function(b, r) return ((C[255][F.byte(b, 1)] ~= nil) and (F.big_endian(F.cut(b, 2, 4)) == F.big_endian(F.cut(r, 2, 4)))) end, ["reply_alone"] = function(b, r) return false end, ["broadcast"] = function(b, r) return false end, ["model"] = function(b, r) return "" end, ["prompt"] = 0.05, ["patience"] = 0.45, ["timeout"] = 30.0}}
+PROTOCOLS[5] = {["dissector"] = "modbus_ascii", ["name"] = "modbus-ascii", ["title"] = "Modbus ASCII", ["names"] = {["prefix"] = "modbus"}, ["content"] = function(b) return F.from_hex(F.cut(b, 1, 16777216)) end, ["framing"] = {["shortest"] = 9, ["longest"] = 513, ["station"] = {1, 3}, ["terminator"] = "\013\010", ["priority"] = 3, ["distinctive"] = true, ["open_ended"] = false, ["checked"] = true, ["intact"] = function(b) return ((#b == ((2 * #F.from_hex(F.cut(b, 1, 16777216))) + 3)) and ((F.byte_sum(F.from_hex(F.cut(b, 1, 16777216))) % 256) == 0)) end, ["wraps"] = function(b, r) return false end, ["shapes"] = {{["prefix"] = {C[256], C[257], C[257], C[257], C[257], C[257], C[257]}, ["when"] = function(b) return true end, ["reply_length"] = function(b) return 0 end, ["reach"] = 7, ["weak"] = false}}}, ["pairing"] = {["address"] = function(b, s) return (string.format("%.0f", F.byte(b, 0))) end, ["key"] = function(b) return F.byte(b, 0) end, ["role"] = function(b, r) return ((F.byte(b, 0) == 0) and "request" or (((3 <= F.byte(b, 1)) and (F.byte(b, 1) <= 4)) and (((#b - 2) == 5) and "request" or (((#b - 2) == (2 + F.byte(b, 2))) and "response" or "")) or ((128 <= F.byte(b, 1)) and "response" or ((F.byte(b, 1) == 20) and ((F.byte(b, 3) == 6) and "request" or "response") or (((#b - 2) == ((C[249][F.byte(b, 1)] ~= nil) and (6 + F.byte(b, 6)) or ((C[250][F.byte(b, 1)] ~= nil) and (2 + F.byte(b, 2)) or ((F.byte(b, 1) == 23) and (10 + F.byte(b, 10)) or F.lookup(C[251], F.byte(b, 1), 0))))) and (((#b - 2) == ((C[252][F.byte(b, 1)] ~= nil) and (2 + F.byte(b, 2)) or ((F.byte(b, 1) == 24) and (3 + F.big_endian(F.cut(b, 2, 4))) or ((F.byte(b, 1) == 43) and F.modbus_identification_length(F.cut(b, 1, 16777216)) or F.lookup(C[253], F.byte(b, 1), 0))))) and "" or "request") or (((#b - 2) == ((C[252][F.byte(b, 1)] ~= nil) and (2 + F.byte(b, 2)) or ((F.byte(b, 1) == 24) and (3 + F.big_endian(F.cut(b, 2, 4))) or ((F.byte(b, 1) == 43) and F.modbus_identification_length(F.cut(b, 1, 16777216)) or F.lookup(C[253], F.byte(b, 1), 0))))) and "response" or "")))))) end, ["answers"] = function(b, r) return (((F.byte(b, 1) % 128) == F.byte(r, 1)) and (F.byte(b, 0) == F.byte(r, 0))) end, ["fits"] = function(b, r) return (((C[254][F.byte(b, 1)] ~= nil) and (b == r)) or ((not (C[254][F.byte(b, 1)] ~= nil)) and (((F.byte(b, 1) == 8) and (F.big_endian(F.cut(b, 2, 4)) == F.big_endian(F.cut(r, 2, 4)))) or ((not (F.byte(b, 1) == 8)) and ((b ~= r) and ((2 < F.byte(b, 1)) or (F.byte(b, 2) == math.floor((F.big_endian(F.cut(r, 4, 6)) + 7) / 8)))))))) end, ["resembles"] = function(b, r) return ((C[255][F.byte(b, 1)] ~= nil) and (F.big_endian(F.cut(b, 2, 4)) == F.big_endian(F.cut(r, 2, 4)))) end, ["reply_alone"] = function(b, r) return false end, ["broadcast"] = function(b, r) return false end, ["model"] = function(b, r) return "" end, ["prompt"] = 0.05, ["patience"] = 0.45, ["timeout"] = 30.0}}
+PROTOCOLS[6] = {["dissector"] = "mbtcp", ["name"] = "modbus-tcp", ["title"] = "Modbus TCP", ["names"] = {["prefix"] = "modbus"}, ["content"] = function(b) return b end, ["framing"] = {["shortest"] = 8, ["longest"] = 260, ["station"] = {2, 5}, ["terminator"] = "", ["priority"] = 0, ["distinctive"] = false, ["open_ended"] = true, ["checked"] = false, ["intact"] = function(b) return (((F.big_endian(F.cut(b, 2, 4)) == 0) and (#b == (6 + F.big_endian(F.cut(b, 4, 6))))) and (0 < (F.byte(b, 7) % 128))) end, ["wraps"] = function(b, r) return false end, ["shapes"] = {{["prefix"] = {C[82], C[82], C[75], C[75], C[75], C[258], C[82], C[259], C[82]}, ["length"] = function(b) return (6 + F.big_endian(F.cut(b, 4, 6))) end, ["when"] = function(b) return ((((F.big_endian(F.cut(b, 4, 6)) - 1) == ((C[249][F.byte(b, 7)] ~= nil) and (6 + F.byte(b, 12)) or ((C[250][F.byte(b, 7)] ~= nil) and (2 + F.byte(b, 8)) or ((F.byte(b, 7) == 23) and (10 + F.byte(b, 16)) or F.lookup(C[251], F.byte(b, 7), 0))))) or ((F.big_endian(F.cut(b, 4, 6)) - 1) == ((C[252][F.byte(b, 7)] ~= nil) and (2 + F.byte(b, 8)) or ((F.byte(b, 7) == 24) and (3 + F.big_endian(F.cut(b, 8, 10))) or ((F.byte(b, 7) == 43) and F.modbus_identification_length(F.cut(b, 7, 16777216)) or F.lookup(C[253], F.byte(b, 7), 0)))))) or (F.lookup(C[260], F.byte(b, 7), 256) <= (F.big_endian(F.cut(b, 4, 6)) - 1))) end, ["reply_length"] = function(b) return 0 end, ["reach"] = 9, ["weak"] = false}}}, ["pairing"] = {["address"] = function(b, s) return (string.format("%.0f", F.byte(b, 6))) end, ["key"] = function(b) return F.cut(b, 0, 2) end, ["role"] = function(b, r) return (((3 <= F.byte(b, 7)) and (F.byte(b, 7) <= 4)) and (((#b - 7) == 5) and "request" or (((#b - 7) == (2 + F.byte(b, 8))) and "response" or "")) or ((128 <= F.byte(b, 7)) and "response" or ((F.byte(b, 7) == 20) and ((F.byte(b, 9) == 6) and "request" or "response") or (((#b - 7) == ((C[249][F.byte(b, 7)] ~= nil) and (6 + F.byte(b, 12)) or ((C[250][F.byte(b, 7)] ~= nil) and (2 + F.byte(b, 8)) or ((F.byte(b, 7) == 23) and (10 + F.byte(b, 16)) or F.lookup(C[251], F.byte(b, 7), 0))))) and (((#b - 7) == ((C[252][F.byte(b, 7)] ~= nil) and (2 + F.byte(b, 8)) or ((F.byte(b, 7) == 24) and (3 + F.big_endian(F.cut(b, 8, 10))) or ((F.byte(b, 7) == 43) and F.modbus_identification_length(F.cut(b, 7, 16777216)) or F.lookup(C[253], F.byte(b, 7), 0))))) and "" or "request") or (((#b - 7) == ((C[252][F.byte(b, 7)] ~= nil) and (2 + F.byte(b, 8)) or ((F.byte(b, 7) == 24) and (3 + F.big_endian(F.cut(b, 8, 10))) or ((F.byte(b, 7) == 43) and F.modbus_identification_length(F.cut(b, 7, 16777216)) or F.lookup(C[253], F.byte(b, 7), 0))))) and "response" or ""))))) end, ["answers"] = function(b, r) return (((F.byte(b, 7) % 128) == F.byte(r, 7)) and (F.cut(b, 0, 2) == F.cut(r, 0, 2))) end, ["fits"] = function(b, r) return (((C[254][F.byte(b, 7)] ~= nil) and (b == r)) or ((not (C[254][F.byte(b, 7)] ~= nil)) and (((F.byte(b, 7) == 8) and (F.big_endian(F.cut(b, 8, 10)) == F.big_endian(F.cut(r, 8, 10)))) or ((not (F.byte(b, 7) == 8)) and ((b ~= r) and ((2 < F.byte(b, 7)) or (F.byte(b, 8) == math.floor((F.big_endian(F.cut(r, 10, 12)) + 7) / 8)))))))) end, ["resembles"] = function(b, r) return ((C[255][F.byte(b, 7)] ~= nil) and (F.big_endian(F.cut(b, 8, 10)) == F.big_endian(F.cut(r, 8, 10)))) end, ["reply_alone"] = function(b, r) return false end, ["broadcast"] = function(b, r) return false end, ["model"] = function(b, r) return "" end, ["prompt"] = 0.05, ["patience"] = 30.0, ["timeout"] = 30.0}}
 PROFILES[1] = {["name"] = "me110", ["protocol"] = "owen", ["addresses"] = 1, ["models"] = {["ME110"] = true}, ["entries"] = {["7174"] = {["parameter"] = "in.u1", ["candidates"] = "\004"}, ["6693"] = {["parameter"] = "in.i1", ["candidates"] = "\004"}, ["1425"] = {["parameter"] = "in.F", ["candidates"] = "\004"}, ["B071"] = {["parameter"] = "in.S1"}, ["1A05"] = {["parameter"] = "in.P1"}, ["7C29"] = {["parameter"] = "in.Q1"}, ["1E31"] = {["parameter"] = "cos.1"}, ["AADF"] = {["parameter"] = "N.u"}, ["C7C6"] = {["parameter"] = "N.t"}, ["BEC7"] = {["parameter"] = "t.out"}, ["77A0"] = {["parameter"] = "t.Pro"}, ["CBF5"] = {["parameter"] = "rS.dL"}}}
 PROFILES[2] = {["name"] = "mv110-16d", ["protocol"] = "owen", ["addresses"] = 1, ["models"] = {["MV11016D"] = true}, ["entries"] = {["2D26"] = {["parameter"] = "r.Cn", ["candidates"] = "\012"}, ["2517"] = {["parameter"] = "r.Cou"}}}
 PROFILES[3] = {["name"] = "owen-output", ["protocol"] = "owen", ["addresses"] = 1, ["models"] = {}, ["entries"] = {["E894"] = {["parameter"] = "r.OE", ["candidates"] = "\000"}}}
@@ -4023,7 +4034,7 @@ function Pairer:answer(heard)
   record.reply_to, asked.reply_in = asked.number, asked.reply_in or record.number
   if record.address == "" then record.address = rules.address(request.content, self.settings) end
   request.answered = true
-  if asked.intact then record.request = request.content end
+  if asked.intact then record.request, record.exchange = request.content, asked.exchange end
   if not record.intact then return end
   self:drop_pending(request)
   if request.repeats then
@@ -4412,12 +4423,19 @@ function Framer:flush(records)
   self:forget_taken()
 end
 
+function Framer:may_grow(at)
+  for _, pattern in ipairs(self.link.index:at(self.buffer, at)) do
+    local is_likely = not pattern.doubtful or self:knows(pattern.protocol, at)
+    if is_likely and pattern:measure(self.buffer, at) == MORE then return true end
+  end
+end
+
 -- A read that is by itself a damaged frame, or one of no known shape, need not wait for the next.
 function Framer:settle_read(records)
   local at, size = self.fresh, #self.buffer
   if at < self.taken or not self:only_glitches_before(at) then return end
   local stop, _, intact, as_claimed = self:recognise(at, size)
-  if stop == size and as_claimed and (intact or self:match(at) == NO) then
+  if stop == size and as_claimed and (intact or not self:may_grow(at)) then
     self:give_up(records, size)
   end
 end
@@ -4471,7 +4489,7 @@ end
 
 function Links.new(given, settings)
   return setmetatable({
-    given = given, settings = settings, links = {}, count = 0, beginnings = {}, searched = {},
+    given = given, settings = settings, links = {}, placed = 0, beginnings = {}, searched = {},
   }, Links)
 end
 
@@ -4479,8 +4497,7 @@ end
 function Links:open(name, network, only)
   local link = self.links[name]
   if not link then
-    self.count = self.count + 1
-    link = {number = self.count, network = network, only = only, stations = {}, framers = {}}
+    link = {network = network, only = only, stations = {}, framers = {}}
     link.pairer = Pairer.new(link, Assignments.new(self.given), self.settings)
     self.links[name] = link
   end
@@ -4565,8 +4582,11 @@ function Links:feed(name, network, packet, forced, only)
 end
 
 function Links:place(link, record, number)
-  record.number, record.link = number, link.number
+  self.placed = self.placed + 1
+  record.number = number
   link.pairer:place(record)
+  -- An intact request and its replies share this number.
+  if record.role == "request" and record.intact then record.exchange = self.placed end
 end
 
 return Links
@@ -4579,31 +4599,39 @@ local ROLES = {["\0\0\0\0"] = "request", ["\0\0\0\1"] = "response"}
 local by_tag = {}
 for _, protocol in ipairs(PROTOCOLS) do by_tag[protocol.dissector] = protocol end
 
--- The MessagePack value at a position, and the position after it. Only the types that we write.
-local function unpack_value(data, at)
+local function number_after(data, at, size)
+  return F.big_endian(data:sub(at + 1, at + size)), at + size + 1
+end
+
+-- The MessagePack value at a position, and the position after it. Only the types that we write,
+-- and of an array only the `most` first items.
+local function unpack_value(data, at, most)
   local code = data:byte(at) or 0xC0
-  local function number(size) return F.big_endian(data:sub(at + 1, at + size)), at + size + 1 end
   if code < 0x80 then return code, at + 1 end
   if code == 0xCB then return F.ieee_float(data:sub(at + 1, at + 8)), at + 9 end
-  if code >= 0xCC and code <= 0xCF then return number(math.floor(2 ^ (code - 0xCC))) end
+  if code >= 0xCC and code <= 0xCF then return number_after(data, at, math.floor(2 ^ (code - 0xCC))) end
   local count, start = code % (code < 0xA0 and 16 or 32), at + 1
-  if code == 0xD9 then count, start = number(1) end
-  if code == 0xDA or code == 0xDC then count, start = number(2) end
+  if code == 0xD9 then count, start = number_after(data, at, 1) end
+  if code == 0xDA then count, start = number_after(data, at, 2) end
   if (code >= 0xA0 and code < 0xC0) or code == 0xD9 or code == 0xDA then
     return data:sub(start, start + count - 1), start + count
   end
-  if not ((code >= 0x90 and code < 0xA0) or code == 0xDC) then return code == 0xC3, at + 1 end
+  if code < 0x90 or code >= 0xA0 then return code == 0xC3, at + 1 end
   local items = {}
-  for i = 1, math.min(count, #data - start + 1) do items[i], start = unpack_value(data, start) end
+  for i = 1, math.min(count, most or count, #data - at) do
+    items[i], start = unpack_value(data, start)
+  end
   return items, start
 end
 
 local function typed(value, kind) return type(value) == kind and value or nil end
 
+local function finite(value) return typed(value, "number") and value - value == 0 and value or nil end
+
 local function split_tags(packet)
   local tags, at = {}, 0
   while at + 4 <= #packet do
-    local tag, length = F.big_endian(packet:sub(at + 1, at + 2)), F.big_endian(packet:sub(at + 3, at + 4))
+    local tag, length = number_after(packet, at, 2), number_after(packet, at + 2, 2)
     if tag == 0 then return tags, math.min(at + 4 + length, #packet) end
     tags[tag], at = packet:sub(at + 5, at + 4 + length), at + 4 + length
   end
@@ -4614,7 +4642,8 @@ return function(packet)
   local tags, offset = split_tags(packet)
   local tag = tags and tags[RECORD_TAG] or ""
   if #tag < HEAD or tag:sub(1, 2) ~= "bt" or tag:byte(3) > VERSION then return nil end
-  local ok, details = pcall(unpack_value, tag, HEAD + 1)
+  -- Only a mark needs the items after the times, and the reads among them can be many.
+  local ok, details = pcall(unpack_value, tag, HEAD + 1, offset < #packet and 5 or 7)
   local link = ok and typed(details, "table") and typed(details[1], "table")
   if not link then return nil end
   local flags, stream = tag:byte(4), F.escaped(typed(link[1], "string") or "")
@@ -4622,7 +4651,7 @@ return function(packet)
     raw = packet:sub(offset + 1), offset = offset, stream = stream, side = 0,
     protocol = by_tag[(tags[DISSECTOR_TAG] or ""):match("^[%w_]*")],
     role = ROLES[tags[DIRECTION_TAG]], echo = flags % 2 == 1, intact = flags % 8 >= 4,
-    time = typed(details[4], "number"), end_time = typed(details[5], "number"),
+    time = finite(details[4]), end_time = finite(details[5]),
     reason = F.escaped(typed(details[7], "string") or ""),
   }
   return record, tag:sub(5, 8) .. stream, link[3] == true
@@ -4631,7 +4660,7 @@ end)()
 
 local Fields = (function()
 -- Tells Wireshark of the protocols, their fields and their findings.
-local Fields = {protos = {}, by_name = {}, experts = {}}
+local Fields = {protos = {}, owners = {}, by_name = {}, experts = {}}
 
 local SEVERITIES = {
   note = expert.severity.NOTE, warning = expert.severity.WARN, error = expert.severity.ERROR,
@@ -4642,11 +4671,10 @@ local GROUPS = {
   unknown = expert.group.UNDECODED,
 }
 local TYPES = {number = "double", bool = "bool", text = "string", bytes = "bytes"}
-local HEX_TYPES = {"uint8", "uint8", "uint16", "uint16", "uint24", "uint24"}
 
-local function proto_field(field)
+local function proto_field(field, size)
   if TYPES[field.kind] then return ProtoField[TYPES[field.kind]](field.name, field.label) end
-  local make = ProtoField[HEX_TYPES[field.hex_digits] or "uint32"]
+  local make = ProtoField["uint" .. 8 * size]
   local names = field.names and next(field.names) and field.names or nil
   return make(field.name, field.label, field.hex_digits > 0 and base.HEX or base.DEC, names)
 end
@@ -4670,13 +4698,14 @@ local function register(protocol)
   local fields = {}
   for _, field in ipairs(protocol.fields) do
     if not Fields.by_name[field.name] then
-      fields[#fields + 1] = proto_field(field)
+      fields[#fields + 1] = proto_field(field, protocol.sizes[field.name])
       Fields.by_name[field.name] = fields[#fields]
     end
   end
   proto.fields = fields
   register_problems(proto, protocol.problems)
   Fields.protos[protocol] = proto
+  Fields.owners[protocol.names.prefix] = Fields.owners[protocol.names.prefix] or proto
 end
 
 Fields.bustap = Proto("bustap", "Instrument bus (bustap)")
@@ -4710,6 +4739,7 @@ end)()
 local hand_over_modbus = (function()
 -- Hands Modbus frames to Wireshark's own dissectors.
 local DEVICE_PORT, FIRST_MASTER_PORT, MASTER_PORTS = 502, 49152, 16384
+local STRAY_PORTS = {request = 49150, response = 49151}
 local rtu, tcp = Dissector.get("mbrtu"), Dissector.get("mbtcp")
 
 -- The role that Wireshark's RTU dissector will assume, having no port to go by. It cannot tell
@@ -4728,8 +4758,9 @@ local function two_bytes(high, low) return string.char(high % 256, low % 256) en
 
 local function call(dissector, tvb, record, pinfo, tree)
   local source, destination = pinfo.src_port, pinfo.dst_port
-  -- The ports give the role, and keep the requests of different links apart.
-  local master = FIRST_MASTER_PORT + record.link % MASTER_PORTS
+  -- The ports give the role. With a port for each exchange, Wireshark pairs frames as we do.
+  local master = STRAY_PORTS[record.role]
+  if record.exchange then master = FIRST_MASTER_PORT + record.exchange % MASTER_PORTS end
   local asks = record.role == "request"
   pinfo.src_port, pinfo.dst_port = asks and master or DEVICE_PORT, asks and DEVICE_PORT or master
   -- Wireshark marks a malformed frame itself; uncaught, it would be blamed on Lua as well.
@@ -4796,7 +4827,10 @@ local function add_nodes(parent, names, nodes)
     if field and field.kind == "bytes" then
       parent:add(Fields.by_name[field.name], range_holding(node))
     elseif field and node.value ~= NULL then
-      parent:add(Fields.by_name[field.name], range, node.value)
+      local item = parent:add(Fields.by_name[field.name], range, node.value)
+      if field.hex_digits > 0 and not field.names then
+        item:set_text(field.label .. ": 0x" .. F.hexadecimal(node.value, field.hex_digits))
+      end
     elseif node.reading and names.value_fields then
       local item = parent:add(Fields.by_name[names.reading.name], range, node.title)
       add_leaves(item:set_text(node.title), names, range, node.reading.value)
@@ -4822,6 +4856,8 @@ local FACTS = {
 }
 
 local function add_record(tree, range, record, found)
+  local item = tree:add(Fields.bustap, range)
+  if not tree:referenced(Fields.bustap) then return item end
   local protocol, assignment, latency = record.protocol, record.assignment, record.latency
   local facts = {
     stream = record.stream, protocol = protocol and protocol.name, status = found.status,
@@ -4836,7 +4872,6 @@ local function add_record(tree, range, record, found)
     facts.profile, facts.channel = assignment.profile.name, assignment.channel
     facts.device = assignment.device or record.address
   end
-  local item = tree:add(Fields.bustap, range)
   if record.role then
     local toward = record.role == "request" and " to " or " from "
     item:append_text(", " .. record.role .. (record.address and toward .. record.address or ""))
@@ -4860,7 +4895,10 @@ local function show_record(record, settings, tvb, base, pinfo, tree)
   local item = add_record(tree, range, record, found)
   if protocol and protocol.read then
     item = tree:add(Fields.protos[protocol], range)
-    add_nodes(item, protocol.names, found.tree)
+    -- For a row of the packet list, no one looks at the fields unless a filter or column does.
+    if tree:referenced(Fields.owners[protocol.names.prefix]) then
+      add_nodes(item, protocol.names, found.tree)
+    end
   end
   add_findings(item, found.findings)
   if found.summary then return pinfo.cols.info:append(found.summary) end

@@ -14,7 +14,7 @@ from sniffer.frame import Frame
 from sniffer.outputs.recording import open_output
 from sniffer.session import Session
 from sniffer.wireshark import install
-from sniffer.wireshark.check import Check
+from sniffer.wireshark.check import NOT_AS_ROOT, Check
 from sniffer.wireshark.plugin import plugin_source
 from sniffer.wireshark.tshark import Tshark
 
@@ -42,7 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             )
         else:
             command.add_argument(
-                "--tshark", metavar="PROGRAM", help="of the Wireshark that you mean, if not the usual"
+                "--tshark",
+                metavar="PROGRAM",
+                help="of the Wireshark that you mean, if not the usual",
             )
         if name != "uninstall":
             options.add_decoding_options(command)
@@ -91,6 +93,8 @@ def _install(args: argparse.Namespace) -> int:
     arguments += [f"--protocol={names}" for names in args.protocol]
     for line in install.install(where, plugin, install.launcher(arguments)):
         print(printable(line))
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        tell(f"this installed it for root only. {NOT_AS_ROOT}")
     print("Restart Wireshark. Its interface list then has entries that start with bustap.")
     return 0
 

@@ -8,12 +8,14 @@ from pathlib import Path
 
 from dissectors.backends.lua.plugin import ONLY_COPY
 from sniffer.decoding import Decoding
+from sniffer.errors import BustapError
 from sniffer.frame import Frame
 from sniffer.outputs.formats import start_export
 from sniffer.wireshark.comparison import Comparison, Expected, expected_of
 from sniffer.wireshark.tshark import Tshark
 
 PASSES = {"one pass": (), "two passes": ("-2",)}
+NOT_AS_ROOT = "Newer versions of Wireshark run no Lua plugins for root."
 _PLUGIN_NAME = "bustap-under-check.lua"
 
 
@@ -36,6 +38,8 @@ class Check:
         with tempfile.TemporaryDirectory(prefix="bustap-") as name:
             folder = Path(name)
             self._write(batches, folder)
+            if not self.records:
+                raise BustapError("the input holds no bytes, so there is nothing to compare")
             for title, options in PASSES.items():
                 differs = False
                 for difference in self._run(folder, options):
@@ -63,6 +67,10 @@ class Check:
                     yield f"tshark shows {'fewer' if line else 'more'} packets than there are records"
                     return
                 expected = Expected(*json.loads(line))
+                if "exported_pdu" in packet:
+                    # If Lua complained, a run to the end says what about.
+                    list(self._tshark.packets([*arguments, "-c", "1"], environment))
+                    raise BustapError(f"tshark did not run the plugin. {NOT_AS_ROOT}")
                 for difference in comparison.differences(expected, packet):
                     yield f"frame {expected.number}: {difference}"
         self.values = comparison.compared

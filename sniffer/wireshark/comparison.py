@@ -21,7 +21,8 @@ _FACTS = ("protocol", "role", "address", "reply_to", "latency")
 _OF_CONTENT = ("status", "summary")
 _OF_PROFILES = ("profile", "device", "channel")
 _MODBUS_FUNCTION = "modbus.func_code"
-_NUMBERED_FROM_THE_REQUEST = ("modbus.regnum16", "modbus.bitnum", "modbus.bitval")
+_MODBUS_DATA = "modbus.data"
+"""Whatever is not taken apart. Wireshark may count a length or a padding byte in."""
 
 
 class Expected(NamedTuple):
@@ -40,7 +41,9 @@ def _listed(value: Any) -> list[Any]:
 
 def expected_of(frame: Frame) -> Expected:
     record = frame.as_dict()
-    is_modbus = bool(frame.dissector and frame.dissector.protocol.names.prefix == BUILT_INTO_WIRESHARK)
+    is_modbus = bool(
+        frame.dissector and frame.dissector.protocol.names.prefix == BUILT_INTO_WIRESHARK
+    )
     content = {name: _listed(value) for name, value in frame.fields.items()}
     findings = {each.code: [each.text] for each in frame.findings}
     if frame.dissector is None:
@@ -54,8 +57,6 @@ def expected_of(frame: Frame) -> Expected:
         return Expected(frame.number, facts | content | findings, True, {})
     facts[bus.ECHO.code] = findings.get(bus.ECHO.code, [])
     facts[DAMAGED.code] = [] if frame.record.intact else [DAMAGED.title]
-    if frame.role == "response" and not frame.request:
-        content = {k: v for k, v in content.items() if k not in _NUMBERED_FROM_THE_REQUEST}
     sound = frame.record.intact and frame.status == "ok"
     return Expected(frame.number, facts, False, content if sound else {})
 
@@ -95,7 +96,8 @@ class Comparison:
         if name in self._findings:
             return theirs.encode()[:LONGEST_LABEL] == str(ours).encode()[:LONGEST_LABEL]
         if self._kinds.get(name) is BYTES:
-            return bool(theirs.replace(":", "") == ours)
+            digits = theirs.replace(":", "")
+            return bool(ours in digits if name == _MODBUS_DATA else ours == digits)
         if isinstance(ours, str):
             return theirs == ours
         number = _number(theirs)

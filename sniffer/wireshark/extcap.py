@@ -11,7 +11,12 @@ from collections.abc import Iterator, Sequence
 from sniffer.errors import BustapError, UsageError
 from sniffer.escaping import printable
 
-DEMO, GATEWAY, ANY_PORT, PORT_PREFIX = "bustap-demo", "bustap-gateway", "bustap-serial", "bustap-port-"
+DEMO, GATEWAY, ANY_PORT, PORT_PREFIX = (
+    "bustap-demo",
+    "bustap-gateway",
+    "bustap-serial",
+    "bustap-port-",
+)
 _BAUD_RATES = (1200, 2400, 4800, 9600, 14400, 19200, 28800, 38400, 57600, 115200, 230400)
 _LINES = ("8N1", "8E1", "8O1", "8N2", "7E1", "7O1", "7N2", "7E2", "7O2", "8E2", "8O2")
 

@@ -9,11 +9,12 @@ from dissectors import bus
 from dissectors.backends import output
 from dissectors.backends.lua.generator import LuaGenerator, Source, literal
 from dissectors.dissector import DECODER_FAILED
-from dissectors.language import Problem, Protocol, Shape
+from dissectors.language import INT, Int, Problem, Protocol, Shape
 from dissectors.language.checksums import crc_modbus
 from dissectors.language.functions import only
+from dissectors.language.nodes import walk
 from dissectors.language.numbers import ieee_float
-from dissectors.language.texts import escaped, scaled, shown, spaced_hex
+from dissectors.language.texts import escaped, hexadecimal, scaled, shown, spaced_hex
 from dissectors.profiles.assignments import MOST_LEARNED, model_key
 from dissectors.profiles.model import Assignment, Profile
 
@@ -27,7 +28,16 @@ DAMAGED = Problem(
 )
 """Stands for the findings of a protocol whose content is left to Wireshark."""
 
-_USED_BY_THE_RUNTIME = (crc_modbus, escaped, ieee_float, only, scaled, shown, spaced_hex)
+_USED_BY_THE_RUNTIME = (
+    crc_modbus,
+    escaped,
+    hexadecimal,
+    ieee_float,
+    only,
+    scaled,
+    shown,
+    spaced_hex,
+)
 _MODULES = {
     "dissect": "output.lua",
     "Records": "records.lua",
@@ -78,7 +88,9 @@ def decoding_core(
             generator.source(),
             *_numbered("PROTOCOLS", described),
             *_numbered("PROFILES", map(_profile, profiles)),
-            *_numbered("GIVEN", (_given(at, it, profiles) for (_, at), it in (given or {}).items())),
+            *_numbered(
+                "GIVEN", (_given(at, it, profiles) for (_, at), it in (given or {}).items())
+            ),
             *(f"local {name} = {module(path)}" for name, path in _MODULES.items()),
             "",
         ]
@@ -136,6 +148,7 @@ def _content(generator: LuaGenerator, protocol: Protocol) -> dict[str, Any]:
     return {
         "names": {key: shared(value) for key, value in vars(protocol.names).items()},
         "fields": [shared(field) for field in protocol.fields()],
+        "sizes": _integer_sizes(protocol),
         "problems": [shared(problem) for problem in protocol.problems()],
         "settings": [
             {"name": each.name, "label": each.label, "choices": each.choices}
@@ -143,6 +156,16 @@ def _content(generator: LuaGenerator, protocol: Protocol) -> dict[str, Any]:
         ],
         "read": generator.layouts(tuple(protocol.layouts)),
     }
+
+
+def _integer_sizes(protocol: Protocol) -> dict[str, int]:
+    """In bytes. Wireshark cuts a value down to its field's size, so computed ones get all four."""
+    sizes: dict[str, int] = {}
+    for node in walk(tuple(protocol.layouts)):
+        if (field := getattr(node, "field", None)) and field.kind is INT:
+            size = node.size if isinstance(node, Int) else 4
+            sizes[field.name] = max(size, sizes.get(field.name, 0))
+    return sizes
 
 
 def _shape(generator: LuaGenerator, shape: Shape) -> dict[str, Any]:

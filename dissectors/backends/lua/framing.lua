@@ -192,12 +192,19 @@ function Framer:flush(records)
   self:forget_taken()
 end
 
+function Framer:may_grow(at)
+  for _, pattern in ipairs(self.link.index:at(self.buffer, at)) do
+    local is_likely = not pattern.doubtful or self:knows(pattern.protocol, at)
+    if is_likely and pattern:measure(self.buffer, at) == MORE then return true end
+  end
+end
+
 -- A read that is by itself a damaged frame, or one of no known shape, need not wait for the next.
 function Framer:settle_read(records)
   local at, size = self.fresh, #self.buffer
   if at < self.taken or not self:only_glitches_before(at) then return end
   local stop, _, intact, as_claimed = self:recognise(at, size)
-  if stop == size and as_claimed and (intact or self:match(at) == NO) then
+  if stop == size and as_claimed and (intact or not self:may_grow(at)) then
     self:give_up(records, size)
   end
 end

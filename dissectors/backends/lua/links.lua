@@ -16,7 +16,7 @@ end
 
 function Links.new(given, settings)
   return setmetatable({
-    given = given, settings = settings, links = {}, count = 0, beginnings = {}, searched = {},
+    given = given, settings = settings, links = {}, placed = 0, beginnings = {}, searched = {},
   }, Links)
 end
 
@@ -24,8 +24,7 @@ end
 function Links:open(name, network, only)
   local link = self.links[name]
   if not link then
-    self.count = self.count + 1
-    link = {number = self.count, network = network, only = only, stations = {}, framers = {}}
+    link = {network = network, only = only, stations = {}, framers = {}}
     link.pairer = Pairer.new(link, Assignments.new(self.given), self.settings)
     self.links[name] = link
   end
@@ -110,8 +109,11 @@ function Links:feed(name, network, packet, forced, only)
 end
 
 function Links:place(link, record, number)
-  record.number, record.link = number, link.number
+  self.placed = self.placed + 1
+  record.number = number
   link.pairer:place(record)
+  -- An intact request and its replies share this number.
+  if record.role == "request" and record.intact then record.exchange = self.placed end
 end
 
 return Links

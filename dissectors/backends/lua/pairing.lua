@@ -93,7 +93,7 @@ function Pairer:answer(heard)
   record.reply_to, asked.reply_in = asked.number, asked.reply_in or record.number
   if record.address == "" then record.address = rules.address(request.content, self.settings) end
   request.answered = true
-  if asked.intact then record.request = request.content end
+  if asked.intact then record.request, record.exchange = request.content, asked.exchange end
   if not record.intact then return end
   self:drop_pending(request)
   if request.repeats then

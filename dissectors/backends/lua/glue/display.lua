@@ -37,7 +37,10 @@ local function add_nodes(parent, names, nodes)
     if field and field.kind == "bytes" then
       parent:add(Fields.by_name[field.name], range_holding(node))
     elseif field and node.value ~= NULL then
-      parent:add(Fields.by_name[field.name], range, node.value)
+      local item = parent:add(Fields.by_name[field.name], range, node.value)
+      if field.hex_digits > 0 and not field.names then
+        item:set_text(field.label .. ": 0x" .. F.hexadecimal(node.value, field.hex_digits))
+      end
     elseif node.reading and names.value_fields then
       local item = parent:add(Fields.by_name[names.reading.name], range, node.title)
       add_leaves(item:set_text(node.title), names, range, node.reading.value)
@@ -63,6 +66,8 @@ local FACTS = {
 }
 
 local function add_record(tree, range, record, found)
+  local item = tree:add(Fields.bustap, range)
+  if not tree:referenced(Fields.bustap) then return item end
   local protocol, assignment, latency = record.protocol, record.assignment, record.latency
   local facts = {
     stream = record.stream, protocol = protocol and protocol.name, status = found.status,
@@ -77,7 +82,6 @@ local function add_record(tree, range, record, found)
     facts.profile, facts.channel = assignment.profile.name, assignment.channel
     facts.device = assignment.device or record.address
   end
-  local item = tree:add(Fields.bustap, range)
   if record.role then
     local toward = record.role == "request" and " to " or " from "
     item:append_text(", " .. record.role .. (record.address and toward .. record.address or ""))
@@ -101,7 +105,10 @@ local function show_record(record, settings, tvb, base, pinfo, tree)
   local item = add_record(tree, range, record, found)
   if protocol and protocol.read then
     item = tree:add(Fields.protos[protocol], range)
-    add_nodes(item, protocol.names, found.tree)
+    -- For a row of the packet list, no one looks at the fields unless a filter or column does.
+    if tree:referenced(Fields.owners[protocol.names.prefix]) then
+      add_nodes(item, protocol.names, found.tree)
+    end
   end
   add_findings(item, found.findings)
   if found.summary then return pinfo.cols.info:append(found.summary) end

@@ -1,5 +1,5 @@
 -- Tells Wireshark of the protocols, their fields and their findings.
-local Fields = {protos = {}, by_name = {}, experts = {}}
+local Fields = {protos = {}, owners = {}, by_name = {}, experts = {}}
 
 local SEVERITIES = {
   note = expert.severity.NOTE, warning = expert.severity.WARN, error = expert.severity.ERROR,
@@ -10,11 +10,10 @@ local GROUPS = {
   unknown = expert.group.UNDECODED,
 }
 local TYPES = {number = "double", bool = "bool", text = "string", bytes = "bytes"}
-local HEX_TYPES = {"uint8", "uint8", "uint16", "uint16", "uint24", "uint24"}
 
-local function proto_field(field)
+local function proto_field(field, size)
   if TYPES[field.kind] then return ProtoField[TYPES[field.kind]](field.name, field.label) end
-  local make = ProtoField[HEX_TYPES[field.hex_digits] or "uint32"]
+  local make = ProtoField["uint" .. 8 * size]
   local names = field.names and next(field.names) and field.names or nil
   return make(field.name, field.label, field.hex_digits > 0 and base.HEX or base.DEC, names)
 end
@@ -38,13 +37,14 @@ local function register(protocol)
   local fields = {}
   for _, field in ipairs(protocol.fields) do
     if not Fields.by_name[field.name] then
-      fields[#fields + 1] = proto_field(field)
+      fields[#fields + 1] = proto_field(field, protocol.sizes[field.name])
       Fields.by_name[field.name] = fields[#fields]
     end
   end
   proto.fields = fields
   register_problems(proto, protocol.problems)
   Fields.protos[protocol] = proto
+  Fields.owners[protocol.names.prefix] = Fields.owners[protocol.names.prefix] or proto
 end
 
 Fields.bustap = Proto("bustap", "Instrument bus (bustap)")

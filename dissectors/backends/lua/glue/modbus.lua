@@ -1,5 +1,6 @@
 -- Hands Modbus frames to Wireshark's own dissectors.
 local DEVICE_PORT, FIRST_MASTER_PORT, MASTER_PORTS = 502, 49152, 16384
+local STRAY_PORTS = {request = 49150, response = 49151}
 local rtu, tcp = Dissector.get("mbrtu"), Dissector.get("mbtcp")
 
 -- The role that Wireshark's RTU dissector will assume, having no port to go by. It cannot tell
@@ -18,8 +19,9 @@ local function two_bytes(high, low) return string.char(high % 256, low % 256) en
 
 local function call(dissector, tvb, record, pinfo, tree)
   local source, destination = pinfo.src_port, pinfo.dst_port
-  -- The ports give the role, and keep the requests of different links apart.
-  local master = FIRST_MASTER_PORT + record.link % MASTER_PORTS
+  -- The ports give the role. With a port for each exchange, Wireshark pairs frames as we do.
+  local master = STRAY_PORTS[record.role]
+  if record.exchange then master = FIRST_MASTER_PORT + record.exchange % MASTER_PORTS end
   local asks = record.role == "request"
   pinfo.src_port, pinfo.dst_port = asks and master or DEVICE_PORT, asks and DEVICE_PORT or master
   -- Wireshark marks a malformed frame itself; uncaught, it would be blamed on Lua as well.
