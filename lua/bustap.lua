@@ -3742,7 +3742,8 @@ function Output:reading(parent, name, value, unit, guessed, label, time, key, su
     value = NULL
   end
   local reading = {
-    name = name .. suffix, value = value, unit = unit, guessed = guessed, label = label, time = time,
+    name = name .. suffix, value = value, unit = unit, guessed = guessed, label = label,
+    time = time,
   }
   local bare = in_words(reading, digits)
   local words = reading.name .. " = " .. bare
@@ -4043,7 +4044,9 @@ function Pairer:answer(heard)
     self.echoes, self.partial_echoes = 0, 0
   end
   local model = record.address and rules.model(heard.content, record.request or "") or ""
-  if model ~= "" then self.assignments:learn(record.protocol.names.prefix, record.address, model) end
+  if model ~= "" then
+    self.assignments:learn(record.protocol.names.prefix, record.address, model)
+  end
 end
 
 function Pairer:is_reply(heard, hint, request)
@@ -4056,7 +4059,9 @@ function Pairer:is_reply(heard, hint, request)
     return in_time and not (hint == REQUEST and #record.raw == #asked.raw)
   end
   local fits = rules.fits(heard.content, request.content)
-  if not asked.intact then return in_time and (fits or differing_bytes(asked.raw, record.raw) <= 1) end
+  if not asked.intact then
+    return in_time and (fits or differing_bytes(asked.raw, record.raw) <= 1)
+  end
   if fits then return in_time or record.raw ~= asked.raw end
   return gap and gap <= rules.prompt and rules.resembles(heard.content, request.content)
 end
@@ -4176,9 +4181,8 @@ function Pattern:measure(data, at)
   if left < size then return MORE end
   if not self.when(data:sub(at + 1, at + size)) then return NO end
   local length = self:claimed(data, at)
-  if length > framing.longest or (length < framing.shortest and (self.length or length <= left)) then
-    return NO
-  end
+  local is_known = self.length or length <= left
+  if length > framing.longest or (length < framing.shortest and is_known) then return NO end
   if length > left then return MORE end
   return framing.intact(data:sub(at + 1, at + length)) and length or NO
 end
@@ -4263,9 +4267,8 @@ function Framer:rank(pattern, at)
   if last and last.role == "request" and last.protocol == pattern.protocol then
     if pattern == last and data:sub(at + 1, at + #raw) == raw then return 0 end
     local same = station_of(last.protocol, data, at) == station_of(last.protocol, raw, 0)
-    if same and pattern.role == "response" and pattern:claimed(data, at) == last.reply_length(raw) then
-      return 1
-    end
+    local may_answer = same and pattern.role == "response"
+    if may_answer and pattern:claimed(data, at) == last.reply_length(raw) then return 1 end
   end
   return 2
 end
@@ -4351,9 +4354,8 @@ function Framer:open_ended(at, edges)
       for _, edge in ipairs(edges) do
         if edge - at > framing.longest then break end
         local raw = self.buffer:sub(at + 1, edge)
-        if #raw >= framing.shortest and framing.intact(raw) and not F.only(raw, BUS.glitch_bytes) then
-          return edge, protocol, true
-        end
+        local is_intact = #raw >= framing.shortest and framing.intact(raw)
+        if is_intact and not F.only(raw, BUS.glitch_bytes) then return edge, protocol end
       end
     end
   end
@@ -4371,7 +4373,9 @@ function Framer:recognise(at, stop)
     local familiar = self:knows(pattern.protocol, at) or (framing.distinctive and not pattern.weak)
     if framing.checked and stop - at >= math.min(#pattern.allowed, 6) then
       if claimed <= stop and pattern:measure(data, at) > 0 and familiar then
-        if self:is_credible(pattern, at, claimed - at) then return claimed, pattern.protocol, true end
+        if self:is_credible(pattern, at, claimed - at) then
+          return claimed, pattern.protocol, true
+        end
       elseif claimed <= stop and Records.is_glitch(data:sub(claimed + 1, stop) .. "\0") then
         if familiar or not pattern.weak then return claimed, pattern.protocol, false, true end
       elseif familiar and not guess and math.min(claimed, pause) > at then
@@ -4520,7 +4524,8 @@ end
 function Links:claim(name, network, side, data, time)
   local key, starts = name .. " " .. side, {}
   for _, earlier in ipairs(self.beginnings[key] or {}) do
-    starts[#starts + 1] = {before = earlier.bytes, bytes = earlier.bytes .. data, time = earlier.time}
+    local before = earlier.bytes
+    starts[#starts + 1] = {before = before, bytes = before .. data, time = earlier.time}
   end
   local searched = 0
   if not network then
@@ -4595,6 +4600,7 @@ local read_stored = (function()
 -- Reads one packet of a bustap capture. docs/stored-format.md gives the bytes.
 local DISSECTOR_TAG, DIRECTION_TAG, RECORD_TAG, VERSION, HEAD = 12, 35, 0x4254, 1, 16
 local ROLES = {["\0\0\0\0"] = "request", ["\0\0\0\1"] = "response"}
+local INTEGER_SIZES = {[0xCC] = 1, [0xCD] = 2, [0xCE] = 4, [0xCF] = 8}
 
 local by_tag = {}
 for _, protocol in ipairs(PROTOCOLS) do by_tag[protocol.dissector] = protocol end
@@ -4609,7 +4615,7 @@ local function unpack_value(data, at, most)
   local code = data:byte(at) or 0xC0
   if code < 0x80 then return code, at + 1 end
   if code == 0xCB then return F.ieee_float(data:sub(at + 1, at + 8)), at + 9 end
-  if code >= 0xCC and code <= 0xCF then return number_after(data, at, math.floor(2 ^ (code - 0xCC))) end
+  if INTEGER_SIZES[code] then return number_after(data, at, INTEGER_SIZES[code]) end
   local count, start = code % (code < 0xA0 and 16 or 32), at + 1
   if code == 0xD9 then count, start = number_after(data, at, 1) end
   if code == 0xDA then count, start = number_after(data, at, 2) end
@@ -4626,7 +4632,9 @@ end
 
 local function typed(value, kind) return type(value) == kind and value or nil end
 
-local function finite(value) return typed(value, "number") and value - value == 0 and value or nil end
+local function finite(value)
+  return typed(value, "number") and value - value == 0 and value or nil
+end
 
 local function split_tags(packet)
   local tags, at = {}, 0
@@ -4857,7 +4865,7 @@ local FACTS = {
 
 local function add_record(tree, range, record, found)
   local item = tree:add(Fields.bustap, range)
-  if not tree:referenced(Fields.bustap) then return item end
+  if not tree:referenced(Fields.bustap.dissector) then return item end
   local protocol, assignment, latency = record.protocol, record.assignment, record.latency
   local facts = {
     stream = record.stream, protocol = protocol and protocol.name, status = found.status,
@@ -4896,13 +4904,14 @@ local function show_record(record, settings, tvb, base, pinfo, tree)
   if protocol and protocol.read then
     item = tree:add(Fields.protos[protocol], range)
     -- For a row of the packet list, no one looks at the fields unless a filter or column does.
-    if tree:referenced(Fields.owners[protocol.names.prefix]) then
+    if tree:referenced(Fields.owners[protocol.names.prefix].dissector) then
       add_nodes(item, protocol.names, found.tree)
     end
   end
   add_findings(item, found.findings)
   if found.summary then return pinfo.cols.info:append(found.summary) end
-  pinfo.cols.info:append((record.echo and "[Echo] " or "") .. (record.intact and "" or "[Damaged] "))
+  if record.echo then pinfo.cols.info:append("[Echo] ") end
+  if not record.intact then pinfo.cols.info:append("[Damaged] ") end
   pinfo.cols.info:fence()
   if record.raw ~= "" then hand_over_modbus(record, range, item, pinfo, tree) end
 end

@@ -64,7 +64,7 @@ class Check:
         with (folder / "ours").open() as ours:
             for line, packet in zip_longest(ours, self._tshark.packets(arguments, environment)):
                 if line is None or packet is None:
-                    yield f"tshark shows {'fewer' if line else 'more'} packets than there are records"
+                    yield f"tshark shows {'fewer' if line else 'more'} packets than records"
                     return
                 expected = Expected(*json.loads(line))
                 if "exported_pdu" in packet:

@@ -32,9 +32,8 @@ function Framer:rank(pattern, at)
   if last and last.role == "request" and last.protocol == pattern.protocol then
     if pattern == last and data:sub(at + 1, at + #raw) == raw then return 0 end
     local same = station_of(last.protocol, data, at) == station_of(last.protocol, raw, 0)
-    if same and pattern.role == "response" and pattern:claimed(data, at) == last.reply_length(raw) then
-      return 1
-    end
+    local may_answer = same and pattern.role == "response"
+    if may_answer and pattern:claimed(data, at) == last.reply_length(raw) then return 1 end
   end
   return 2
 end
@@ -120,9 +119,8 @@ function Framer:open_ended(at, edges)
       for _, edge in ipairs(edges) do
         if edge - at > framing.longest then break end
         local raw = self.buffer:sub(at + 1, edge)
-        if #raw >= framing.shortest and framing.intact(raw) and not F.only(raw, BUS.glitch_bytes) then
-          return edge, protocol, true
-        end
+        local is_intact = #raw >= framing.shortest and framing.intact(raw)
+        if is_intact and not F.only(raw, BUS.glitch_bytes) then return edge, protocol end
       end
     end
   end
@@ -140,7 +138,9 @@ function Framer:recognise(at, stop)
     local familiar = self:knows(pattern.protocol, at) or (framing.distinctive and not pattern.weak)
     if framing.checked and stop - at >= math.min(#pattern.allowed, 6) then
       if claimed <= stop and pattern:measure(data, at) > 0 and familiar then
-        if self:is_credible(pattern, at, claimed - at) then return claimed, pattern.protocol, true end
+        if self:is_credible(pattern, at, claimed - at) then
+          return claimed, pattern.protocol, true
+        end
       elseif claimed <= stop and Records.is_glitch(data:sub(claimed + 1, stop) .. "\0") then
         if familiar or not pattern.weak then return claimed, pattern.protocol, false, true end
       elseif familiar and not guess and math.min(claimed, pause) > at then

@@ -47,7 +47,8 @@ end
 function Links:claim(name, network, side, data, time)
   local key, starts = name .. " " .. side, {}
   for _, earlier in ipairs(self.beginnings[key] or {}) do
-    starts[#starts + 1] = {before = earlier.bytes, bytes = earlier.bytes .. data, time = earlier.time}
+    local before = earlier.bytes
+    starts[#starts + 1] = {before = before, bytes = before .. data, time = earlier.time}
   end
   local searched = 0
   if not network then

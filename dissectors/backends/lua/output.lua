@@ -103,7 +103,8 @@ function Output:reading(parent, name, value, unit, guessed, label, time, key, su
     value = NULL
   end
   local reading = {
-    name = name .. suffix, value = value, unit = unit, guessed = guessed, label = label, time = time,
+    name = name .. suffix, value = value, unit = unit, guessed = guessed, label = label,
+    time = time,
   }
   local bare = in_words(reading, digits)
   local words = reading.name .. " = " .. bare

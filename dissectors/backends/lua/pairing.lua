@@ -102,7 +102,9 @@ function Pairer:answer(heard)
     self.echoes, self.partial_echoes = 0, 0
   end
   local model = record.address and rules.model(heard.content, record.request or "") or ""
-  if model ~= "" then self.assignments:learn(record.protocol.names.prefix, record.address, model) end
+  if model ~= "" then
+    self.assignments:learn(record.protocol.names.prefix, record.address, model)
+  end
 end
 
 function Pairer:is_reply(heard, hint, request)
@@ -115,7 +117,9 @@ function Pairer:is_reply(heard, hint, request)
     return in_time and not (hint == REQUEST and #record.raw == #asked.raw)
   end
   local fits = rules.fits(heard.content, request.content)
-  if not asked.intact then return in_time and (fits or differing_bytes(asked.raw, record.raw) <= 1) end
+  if not asked.intact then
+    return in_time and (fits or differing_bytes(asked.raw, record.raw) <= 1)
+  end
   if fits then return in_time or record.raw ~= asked.raw end
   return gap and gap <= rules.prompt and rules.resembles(heard.content, request.content)
 end

@@ -36,9 +36,8 @@ function Pattern:measure(data, at)
   if left < size then return MORE end
   if not self.when(data:sub(at + 1, at + size)) then return NO end
   local length = self:claimed(data, at)
-  if length > framing.longest or (length < framing.shortest and (self.length or length <= left)) then
-    return NO
-  end
+  local is_known = self.length or length <= left
+  if length > framing.longest or (length < framing.shortest and is_known) then return NO end
   if length > left then return MORE end
   return framing.intact(data:sub(at + 1, at + length)) and length or NO
 end

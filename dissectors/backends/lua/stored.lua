@@ -1,6 +1,7 @@
 -- Reads one packet of a bustap capture. docs/stored-format.md gives the bytes.
 local DISSECTOR_TAG, DIRECTION_TAG, RECORD_TAG, VERSION, HEAD = 12, 35, 0x4254, 1, 16
 local ROLES = {["\0\0\0\0"] = "request", ["\0\0\0\1"] = "response"}
+local INTEGER_SIZES = {[0xCC] = 1, [0xCD] = 2, [0xCE] = 4, [0xCF] = 8}
 
 local by_tag = {}
 for _, protocol in ipairs(PROTOCOLS) do by_tag[protocol.dissector] = protocol end
@@ -15,7 +16,7 @@ local function unpack_value(data, at, most)
   local code = data:byte(at) or 0xC0
   if code < 0x80 then return code, at + 1 end
   if code == 0xCB then return F.ieee_float(data:sub(at + 1, at + 8)), at + 9 end
-  if code >= 0xCC and code <= 0xCF then return number_after(data, at, math.floor(2 ^ (code - 0xCC))) end
+  if INTEGER_SIZES[code] then return number_after(data, at, INTEGER_SIZES[code]) end
   local count, start = code % (code < 0xA0 and 16 or 32), at + 1
   if code == 0xD9 then count, start = number_after(data, at, 1) end
   if code == 0xDA then count, start = number_after(data, at, 2) end
@@ -32,7 +33,9 @@ end
 
 local function typed(value, kind) return type(value) == kind and value or nil end
 
-local function finite(value) return typed(value, "number") and value - value == 0 and value or nil end
+local function finite(value)
+  return typed(value, "number") and value - value == 0 and value or nil
+end
 
 local function split_tags(packet)
   local tags, at = {}, 0

@@ -66,7 +66,7 @@ def test_generate_replaces_only_an_earlier_plugin(tmp_path):
 def test_columns_and_a_typed_filter(tmp_path):
     wanted = "owen.hash == 0xB8DF && owen.value > 60 && bustap.latency > 0.001"
     first = listing(tmp_path, "-r", OWEN, "-Y", wanted).stdout.splitlines()[0].split()
-    assert first[:1] + first[2:6] + first[7:10] == ["8", "8", "→", "master", "OWEN", "Reply:", "PV", "="]
+    assert " ".join(first[:1] + first[2:6] + first[7:10]) == "8 8 → master OWEN Reply: PV ="
 
 
 def test_decoded_bytes_are_a_second_data_source_and_values_have_names(tmp_path):

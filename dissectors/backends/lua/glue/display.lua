@@ -67,7 +67,7 @@ local FACTS = {
 
 local function add_record(tree, range, record, found)
   local item = tree:add(Fields.bustap, range)
-  if not tree:referenced(Fields.bustap) then return item end
+  if not tree:referenced(Fields.bustap.dissector) then return item end
   local protocol, assignment, latency = record.protocol, record.assignment, record.latency
   local facts = {
     stream = record.stream, protocol = protocol and protocol.name, status = found.status,
@@ -106,13 +106,14 @@ local function show_record(record, settings, tvb, base, pinfo, tree)
   if protocol and protocol.read then
     item = tree:add(Fields.protos[protocol], range)
     -- For a row of the packet list, no one looks at the fields unless a filter or column does.
-    if tree:referenced(Fields.owners[protocol.names.prefix]) then
+    if tree:referenced(Fields.owners[protocol.names.prefix].dissector) then
       add_nodes(item, protocol.names, found.tree)
     end
   end
   add_findings(item, found.findings)
   if found.summary then return pinfo.cols.info:append(found.summary) end
-  pinfo.cols.info:append((record.echo and "[Echo] " or "") .. (record.intact and "" or "[Damaged] "))
+  if record.echo then pinfo.cols.info:append("[Echo] ") end
+  if not record.intact then pinfo.cols.info:append("[Damaged] ") end
   pinfo.cols.info:fence()
   if record.raw ~= "" then hand_over_modbus(record, range, item, pinfo, tree) end
 end
