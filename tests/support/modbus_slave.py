@@ -2,9 +2,16 @@
 
 import asyncio
 import sys
+import time
 
 from pymodbus.server import ModbusSerialServer, ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
+
+
+def take_time(sending, packet):
+    # A pty takes no time, so an instant reply could reach its tap ahead of the request.
+    time.sleep(0.25 * sending)
+    return packet
 
 
 async def serve(place):
@@ -13,7 +20,7 @@ async def serve(place):
     if place.isdigit():
         server = ModbusTcpServer(device, address=("127.0.0.1", int(place)))
     else:
-        server = ModbusSerialServer(device, port=place, baudrate=9600)
+        server = ModbusSerialServer(device, port=place, baudrate=9600, trace_packet=take_time)
     await server.serve_forever(background=True)
     print("ready", flush=True)
     await asyncio.Event().wait()
