@@ -4660,7 +4660,7 @@ return function(packet)
     protocol = by_tag[(tags[DISSECTOR_TAG] or ""):match("^[%w_]*")],
     role = ROLES[tags[DIRECTION_TAG]], echo = flags % 2 == 1, intact = flags % 8 >= 4,
     time = finite(details[4]), end_time = finite(details[5]),
-    reason = F.escaped(typed(details[7], "string") or ""),
+    reason = typed(details[7], "string") or "",
   }
   return record, tag:sub(5, 8) .. stream, link[3] == true
 end
@@ -4797,6 +4797,7 @@ end
 end)()
 local display = (function()
 -- Puts records into Wireshark's tree and columns.
+-- A description may put text from the wire anywhere, so all text is escaped here.
 local MASTER = "master"
 
 local function new_source(data, title) return ByteArray.new(data, true):tvb(title) end
@@ -4832,6 +4833,7 @@ end
 local function add_nodes(parent, names, nodes)
   for _, node in ipairs(nodes) do
     local range, field = range_of(node.view, node.first, node.stop), node.field
+    local title = not field and F.escaped(node.title)
     if field and field.kind == "bytes" then
       parent:add(Fields.by_name[field.name], range_holding(node))
     elseif field and node.value ~= NULL then
@@ -4840,10 +4842,10 @@ local function add_nodes(parent, names, nodes)
         item:set_text(field.label .. ": 0x" .. F.hexadecimal(node.value, field.hex_digits))
       end
     elseif node.reading and names.value_fields then
-      local item = parent:add(Fields.by_name[names.reading.name], range, node.title)
-      add_leaves(item:set_text(node.title), names, range, node.reading.value)
+      local item = parent:add(Fields.by_name[names.reading.name], range, title)
+      add_leaves(item:set_text(title), names, range, node.reading.value)
     else
-      add_nodes(parent:add(range, node.title), names, node)
+      add_nodes(parent:add(range, title or field.label), names, node)
     end
   end
 end
@@ -4852,11 +4854,13 @@ local function add_findings(parent, findings)
   for _, finding in ipairs(findings) do
     local problem, range = finding.problem, range_of(finding.view, finding.first, finding.stop)
     local item = parent:add(range, problem.title)
-    item:add_proto_expert_info(Fields.experts[problem.code], finding.text)
+    item:add_proto_expert_info(Fields.experts[problem.code], F.escaped(finding.text))
     if problem.cause ~= "" then item:add(range, "Likely cause: " .. problem.cause) end
     if problem.advice ~= "" then item:add(range, "What to try: " .. problem.advice) end
   end
 end
+
+local function address_of(record) return record.address and F.escaped(record.address) end
 
 local FACTS = {
   "stream", "protocol", "status", "role", "address", "reply_to", "reply_in", "latency", "profile",
@@ -4867,9 +4871,10 @@ local function add_record(tree, range, record, found)
   local item = tree:add(Fields.bustap, range)
   if not tree:referenced(Fields.bustap.dissector) then return item end
   local protocol, assignment, latency = record.protocol, record.assignment, record.latency
+  local address = address_of(record)
   local facts = {
     stream = record.stream, protocol = protocol and protocol.name, status = found.status,
-    role = record.role, address = record.address, reply_to = record.reply_to,
+    role = record.role, address = address, reply_to = record.reply_to,
     reply_in = record.reply_in, summary = found.summary,
   }
   if latency then
@@ -4878,11 +4883,11 @@ local function add_record(tree, range, record, found)
   end
   if assignment then
     facts.profile, facts.channel = assignment.profile.name, assignment.channel
-    facts.device = assignment.device or record.address
+    facts.device = assignment.device or address
   end
   if record.role then
     local toward = record.role == "request" and " to " or " from "
-    item:append_text(", " .. record.role .. (record.address and toward .. record.address or ""))
+    item:append_text(", " .. record.role .. (address and toward .. address or ""))
   end
   for _, name in ipairs(FACTS) do
     if facts[name] then item:add(Fields.record[name], range, facts[name]):set_generated() end
@@ -4892,6 +4897,7 @@ end
 
 local function show_record(record, settings, tvb, base, pinfo, tree)
   local protocol, found = record.protocol, Records.explain(record, settings)
+  found.summary = found.summary and F.escaped(found.summary)
   local wire = found.view
   while wire.outer do wire = wire.outer end
   if record.offset then
@@ -4924,7 +4930,7 @@ return function(shown, settings, tvb, base, pinfo, tree)
   for index, record in ipairs(shown.records) do
     if index > 1 then columns.info:append(" | ") end
     if shown.network and record.address and record.protocol.read then
-      columns.info:append(record.address .. ": ")
+      columns.info:append(address_of(record) .. ": ")
     end
     show_record(record, settings, tvb, base, pinfo, tree)
     first_frame = first_frame or (record.protocol and record)
@@ -4936,7 +4942,7 @@ return function(shown, settings, tvb, base, pinfo, tree)
   end
   columns.protocol:set(first_frame and first_frame.protocol.title or "bustap")
   if first_frame and not shown.network then
-    local asks, device = first_frame.role == "request", first_frame.address or ""
+    local asks, device = first_frame.role == "request", address_of(first_frame) or ""
     columns.src:set(asks and MASTER or device)
     columns.dst:set(asks and device or MASTER)
   end

@@ -49,7 +49,7 @@ def expected_of(frame: Frame) -> Expected:
     if frame.dissector is None:
         record["protocol"] = None
     if not frame.raw:
-        reason = _as_stored(frame.record.reason)
+        reason = storable(frame.record.reason)
         record["summary"], findings = f"Break: {reason}", {bus.BREAK.code: [reason]}
     keys = _FACTS + _OF_PROFILES + (() if is_modbus else _OF_CONTENT)
     facts = {f"bustap.{key}": _listed(record.get(key)) for key in keys}
@@ -59,10 +59,6 @@ def expected_of(frame: Frame) -> Expected:
     facts[DAMAGED.code] = [] if frame.record.intact else [DAMAGED.title]
     sound = frame.record.intact and frame.status == "ok"
     return Expected(frame.number, facts, False, content if sound else {})
-
-
-def _as_stored(text: str) -> str:
-    return escape_controls(storable(text))
 
 
 class Comparison:
@@ -94,12 +90,12 @@ class Comparison:
 
     def _same(self, name: str, ours: Any, theirs: str) -> bool:
         if name in self._findings:
-            return theirs.encode()[:LONGEST_LABEL] == str(ours).encode()[:LONGEST_LABEL]
+            return theirs.encode()[:LONGEST_LABEL] == escape_controls(ours).encode()[:LONGEST_LABEL]
         if self._kinds.get(name) is BYTES:
             digits = theirs.replace(":", "")
             return bool(ours in digits if name == _MODBUS_DATA else ours == digits)
         if isinstance(ours, str):
-            return theirs == ours
+            return theirs == escape_controls(ours)
         number = _number(theirs)
         # Wireshark prints a double with 15 digits.
         return isclose(number, ours, rel_tol=1e-14) or (isnan(number) and isnan(ours))

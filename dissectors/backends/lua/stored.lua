@@ -61,7 +61,7 @@ return function(packet)
     protocol = by_tag[(tags[DISSECTOR_TAG] or ""):match("^[%w_]*")],
     role = ROLES[tags[DIRECTION_TAG]], echo = flags % 2 == 1, intact = flags % 8 >= 4,
     time = finite(details[4]), end_time = finite(details[5]),
-    reason = F.escaped(typed(details[7], "string") or ""),
+    reason = typed(details[7], "string") or "",
   }
   return record, tag:sub(5, 8) .. stream, link[3] == true
 end

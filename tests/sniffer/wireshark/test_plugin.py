@@ -112,6 +112,7 @@ def test_a_finding_is_an_expert_item_with_its_severity_and_advice(tmp_path):
     path = export(frames_of([damaged, Break(link, 2.0, "unplugged\x1b")]), tmp_path / "x.pcapng")
     errors = listing(tmp_path, "-r", path, "-V", "-Y", "owen.bad_checksum").stdout
     assert "Expert Info (Error/Checksum)" in errors
+    assert "Bad checksum" in listing(tmp_path, "-r", path, "-Y", "owen.bad_checksum").stdout
     assert "What to try: Check termination" in errors
     assert shown(packets(path, "-Y", "bus.break"), "bustap.summary") == ["Break: unplugged\\x1b"]
 
