@@ -40,7 +40,7 @@ def _listed(value: Any) -> list[Any]:
 
 
 def expected_of(frame: Frame) -> Expected:
-    record = frame.as_dict()
+    record = frame.facts()
     is_modbus = bool(
         frame.dissector and frame.dissector.protocol.names.prefix == BUILT_INTO_WIRESHARK
     )

@@ -13,6 +13,8 @@ from tests.support.files import ip, pcap, tcp, udp
 from tests.support.wireshark import packets, shown
 
 USER0, RTAC, RAW_IP, ACK = 147, 250, 101, 0x10
+FREE_PORT = 50123
+"""No dissector of Wireshark's has taken it."""
 SCENARIO = Scenario(protocols=("owen", "pulsarm", "dibus", "modbus-rtu", "modbus-ascii"))
 SENT = list(transmissions(SCENARIO, count=90))
 READ, DAMAGED = b"#GHHGTMOHHRTO\r", b"#GHHGTMOHHRTP\r"
@@ -35,7 +37,8 @@ def over_tcp(segments):
     """Each segment is its time, its bytes, and whether it goes back to the client."""
     sequences, found = [1000, 5000], []
     for time, data, back in segments:
-        found.append((time, tcp(sequences[back], data, ACK, sequences[not back], back=back)))
+        segment = tcp(sequences[back], data, ACK, sequences[not back], back=back, port=FREE_PORT)
+        found.append((time, segment))
         sequences[back] += len(data)
     return found
 
