@@ -15,6 +15,7 @@ _OVERLAP = 600
 """Earlier bytes that are searched with each read: more than a usual frame."""
 _BULK = 900
 _FIRST_PAUSE = 64
+_MOST_SEARCHED_AGAIN = 32
 
 
 class Probation:
@@ -70,6 +71,9 @@ class Probation:
         """Take bytes that belong before all others of their direction."""
         if self.accepted:
             return [Break(chunk.link, chunk.time), chunk, Break(chunk.link, chunk.time)]
+        if len(self._held) > _MOST_SEARCHED_AGAIN:
+            self.passed_over += len(chunk.data)
+            return []
         held, self._held, self._tails, self._unproven = self._held, [], {}, 0
         if held:
             chunk.time = held[0].time

@@ -4,7 +4,12 @@ import re
 
 from sniffer.sources.base import SourceOptions
 from sniffer.sources.files.reader import RawReader, Reader, Unreadable
-from sniffer.sources.files.text.lines import LineSplitter, control_bytes, wide_encoding
+from sniffer.sources.files.text.lines import (
+    LineSplitter,
+    control_bytes,
+    wide_encoding,
+    with_byte_order,
+)
 
 SAMPLE_SIZE = 1 << 16
 MAX_SAMPLE_SIZE = 1 << 20
@@ -98,7 +103,9 @@ def _shortened(line: str) -> str:
 
 
 def _text_or_raw(sample: bytes, last: bool, name: str, options: SourceOptions) -> Reader | None:
-    encoding = options.encoding or wide_encoding(sample)
+    encoding = (
+        with_byte_order(options.encoding, sample) if options.encoding else wide_encoding(sample)
+    )
     plain = not (options.input_format or encoding)
     # A crash leaves zeros at the end of a log.
     controls = control_bytes(sample.rstrip(b"\0") if b"\n\0" in sample else sample) if plain else 0

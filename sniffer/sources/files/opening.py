@@ -47,7 +47,8 @@ def open_file(path: str, options: SourceOptions) -> Source:
             raise UsageError(
                 f"encoding {options.encoding!r} is not known: try utf-8, utf-16, cp1251 or cp866"
             ) from None
-    name = "stdin" if path == "-" else path
+    # A name that is not UTF-8 arrives with surrogates, which no output can hold.
+    name = "stdin" if path == "-" else path.encode(errors="backslashreplace").decode()
     try:
         blocks = Blocks(path)
     except OSError as error:

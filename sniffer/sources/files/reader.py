@@ -1,16 +1,31 @@
 """What the reader of every file format offers. Readers do no I/O."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from sniffer.events import Chunk, Event, Link
+from sniffer.events import Chunk, Event, Link, Tick
 from sniffer.sources.base import SourceOptions
 
 MAX_TIME = 2.0**33
 """Seconds, up to the year 2242. A time beyond it is damage."""
+MAX_READ = 1 << 16
+"""Bytes in one read. All the frames of a read are in memory at once."""
 
 
 class Unreadable(Exception):
     """The rest of the input cannot be read. The source puts its name in front."""
+
+
+def within_limits(events: Iterable[Event]) -> Iterator[Event]:
+    """Without impossible times, and with long reads in pieces."""
+    for event in events:
+        if event.time and abs(event.time) >= MAX_TIME and not isinstance(event, Tick):
+            event.time = None
+        if isinstance(event, Chunk) and len(event.data) > MAX_READ:
+            for start in range(0, len(event.data), MAX_READ):
+                data = event.data[start : start + MAX_READ]
+                yield Chunk(event.link, data, event.time, event.direction)
+        else:
+            yield event
 
 
 class Reader:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Protocol
 
 from sniffer.events import BACKWARD, FORWARD, SHARED, Event
-from sniffer.sources.files.reader import MAX_TIME, Reader, Unreadable
+from sniffer.sources.files.reader import MAX_READ, MAX_TIME, Reader, Unreadable, within_limits
 
 MAX_BLOCK_SIZE = 16 << 20
 MAX_INTERFACES = 65_536
@@ -42,7 +42,9 @@ class _Container(Reader):
             return ()
         buffer = b"".join([self._rest, *self._waiting])
         self._waiting.clear()
-        return self._parse(buffer)
+        events = self._parse(buffer)
+        # A usual buffer is too small to hold a huge packet, and is spared the check.
+        return within_limits(events) if len(buffer) > 2 * MAX_READ else events
 
     def pause(self) -> Iterable[Event]:
         return self._contents.pause()

@@ -12,12 +12,14 @@ from sniffer.errors import UsageError
 from sniffer.events import BACKWARD, SHARED, Break, Chunk, Event, Link, Record
 from sniffer.line import LineSettings
 from sniffer.sources.base import SourceOptions
-from sniffer.sources.files.reader import MAX_TIME, Unreadable
+from sniffer.sources.files.reader import MAX_READ, MAX_TIME, Unreadable
 
 MAX_LINKS = 8192
 """Links that are remembered. One that was idle for longer than all these counts as new."""
+MAX_PROTOCOLS = 256
+"""Different names in one file."""
 
-_MAX_JOINED = 1 << 16
+_PROTOCOL_NAME = re.compile(r"[a-z][a-z0-9_-]{1,255}")
 _SHIFT_TOLERANCE = 1e-5
 """More than a conversion to microseconds moves a packet's time."""
 _ROLES = {index.to_bytes(4): role for index, role in enumerate(stored.ROLES)}
@@ -56,6 +58,7 @@ def _is_sound(details: stored.Details, size: int) -> bool:
         counted += count
     return (
         (counted == size or not details.arrivals)
+        and size <= stored.SNAP_LENGTH
         and abs(details.time or 0) < MAX_TIME
         and abs(details.end_time or 0) < MAX_TIME
         and SHARED <= details.direction <= BACKWARD
@@ -74,6 +77,7 @@ class StoredRecords:
     def __init__(self, options: SourceOptions) -> None:
         self._options = options
         self._links: OrderedDict[tuple[int, stored.StoredLink], Link] = OrderedDict()
+        self._protocols: set[str | None] = {None}
         self._joining: Chunk | None = None
         self._packets = self._damaged = self._first_damaged = 0
 
@@ -100,7 +104,8 @@ class StoredRecords:
         except (msgspec.DecodeError, UnicodeError, UsageError):
             return self._skip()
         raw = packet[end + 4 :]
-        if not _is_sound(details, len(raw)):
+        known = details.protocol in self._protocols or self._admit(details.protocol or "")
+        if not (known and _is_sound(details, len(raw))):
             return self._skip()
         record = Record(
             link,
@@ -140,6 +145,11 @@ class StoredRecords:
         self._packets += 1
         return self._skip()
 
+    def _admit(self, protocol: str) -> bool:
+        if len(self._protocols) <= MAX_PROTOCOLS and _PROTOCOL_NAME.fullmatch(protocol):
+            self._protocols.add(protocol)
+        return protocol in self._protocols
+
     def _skip(self) -> Iterable[Event]:
         self._damaged += 1
         self._first_damaged = self._first_damaged or self._packets
@@ -152,8 +162,8 @@ class StoredRecords:
             return link
         line = None
         if described.line:
-            line = LineSettings(*described.line)
-            LineSettings.parse(line.baud, line.framing)  # raises for what no port can have
+            stated = LineSettings(*described.line)
+            line = LineSettings.parse(stated.baud, stated.framing)  # raises if no port can have it
         if self._options.reframe:
             line = self._options.line or line
         link = self._links[key] = Link(described.name, line, described.network)
@@ -174,7 +184,7 @@ class StoredRecords:
                 time,
                 record.direction,
             )
-            if last and same and len(last.data) < _MAX_JOINED:
+            if last and same and len(last.data) < MAX_READ:
                 last.data += data
             else:
                 yield from self.flush()

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from sniffer.events import SHARED, Event
 from sniffer.sources.base import SourceOptions
-from sniffer.sources.files.reader import Unreadable
+from sniffer.sources.files.reader import MAX_READ, Unreadable
 from sniffer.sources.files.text.hex_forms import H, leading_bytes
-from sniffer.sources.files.text.parser import MAX_READ, LineParser
+from sniffer.sources.files.text.parser import LineParser
 
 MAX_REPEATED = 1 << 28
 """Bytes that one `*` line may stand for."""

@@ -3,6 +3,8 @@
 import codecs
 import re
 
+from sniffer.sources.files.reader import Unreadable
+
 MAX_LINE_LENGTH = 1 << 20
 """Characters."""
 
@@ -16,6 +18,7 @@ _TEXT_BYTES = bytes(range(32, 256)) + b"\t\n\f\r\x1a\x1b"
 _COLOUR = re.compile(r"\x1b\[[0-9;?]{0,40}[A-Za-z]")
 _INVISIBLE = {0: None, 0x1A: None, 0xFEFF: None, 0x200B: None, 0xA0: " ", 0x202F: " "}
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _DECODED = re.compile("[^\0-\x7f\udc80-\udcff]")
 _RUSSIAN = re.compile("[а-я]")
 
@@ -36,6 +39,15 @@ def wide_encoding(sample: bytes) -> str | None:
         if 2 * len(plain) > len(text) and not control_bytes(plain):
             return encoding
     return None
+
+
+def with_byte_order(encoding: str, sample: bytes) -> str:
+    """Python refuses UTF-16 or UTF-32 that has no mark, unless it is told the order."""
+    name = codecs.lookup(encoding).name
+    if name not in ("utf-16", "utf-32"):
+        return encoding
+    big = sample.startswith(("\ufeff".encode(f"{name}-be"), b"\0"))
+    return f"{name}-{'be' if big else 'le'}"
 
 
 def _from_code_page(text: str) -> str:
@@ -60,7 +72,10 @@ class LineSplitter:
         self._too_long = self._after_cr = False
 
     def feed(self, data: bytes) -> list[str | None]:
-        text = self._decoder.decode(data)
+        try:
+            text = self._decoder.decode(data)
+        except UnicodeError as error:
+            raise Unreadable(f"it is not in the given encoding ({error})") from None
         if not text:
             return []
         ends_in_cr = text.endswith("\r")
@@ -91,5 +106,5 @@ class LineSplitter:
         if self._guess_code_page and not text.isascii() and _UNDECODED.search(text):
             text = _from_code_page(text)
         if not text.isascii() or "\0" in text or "\x1a" in text:
-            text = text.translate(_INVISIBLE)
+            text = _SURROGATE.sub("\ufffd", text.translate(_INVISIBLE))
         return _COLOUR.sub("", text) if "\x1b" in text else text

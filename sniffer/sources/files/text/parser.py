@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING
 
 from sniffer.events import BACKWARD, FORWARD, SHARED, Break, Chunk, Event, Link
 from sniffer.sources.base import SourceOptions
+from sniffer.sources.files.reader import MAX_READ
 
 if TYPE_CHECKING:
     from sniffer.sources.files.text.clock import Clock
 
 MAX_PORTS = 256
 """Ports that one log may name before the first is forgotten."""
-MAX_READ = 1 << 16
-"""Bytes that rows are joined into."""
 HEAD = 300
 """Characters at a line's start in which its time and direction are looked for."""
 

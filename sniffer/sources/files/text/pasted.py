@@ -1,17 +1,21 @@
 """Bytes given on the command line. A typing mistake is refused, never skipped."""
 
 import re
+from collections.abc import Iterator
 
 from sniffer.errors import UsageError
 from sniffer.events import SHARED, Chunk, Event, Link
 from sniffer.sources.base import SourceOptions
-from sniffer.sources.files.reader import Unreadable
+from sniffer.sources.files.reader import Unreadable, within_limits
 from sniffer.sources.files.text.formats import ParserClass, detect_parser
 from sniffer.sources.files.text.hex_forms import H
 from sniffer.sources.files.text.lines import LineSplitter
 from sniffer.sources.files.text.loose import LooseParser
 from sniffer.sources.files.text.loose_line import read_line
 from sniffer.sources.files.text.terminal import TerminalParser
+
+MAX_PASTED = 16 << 20
+"""Bytes, which a dump's `*` lines can reach. They are all held in memory."""
 
 # Russian manuals spell hex with whichever letter looks right.
 _LOOKALIKES = str.maketrans("АВСЕасехХ", "ABCEacexX")
@@ -25,20 +29,29 @@ def read_pasted(text: str, name: str, options: SourceOptions) -> list[Event]:
     if len(lines) == 1 and re.fullmatch(rf"{H}{H}(?:[:,.-]{H}{H})*", lines[0].strip()):
         # Here 11:03:00 is three bytes, although a log would mean a time by it.
         return [Chunk(Link(name, options.line), bytes.fromhex(re.sub(r"\W", "", lines[0])))]
-    parser = _parser_class(lines, options)(name, options, lines)
     events: list[Event] = []
+    size = 0
     try:
-        for line in lines:
-            parsed = parser.parse(line)
-            if isinstance(parser, LooseParser) and _is_mistyped(line, skipped=parsed is None):
-                raise _refusal(line)
-            events += parsed or ()
+        for event in within_limits(_parse(lines, name, options)):
+            events.append(event)
+            size += len(event.data) if isinstance(event, Chunk) else 0
+            if size > MAX_PASTED:
+                raise Unreadable(f"it stands for over {MAX_PASTED >> 20} MB; give it as a file")
     except Unreadable as error:
         raise UsageError(f"--hex: {error}") from error
-    events += parser.finish()
     if not events:
         raise _refusal(" ".join(lines))
     return events
+
+
+def _parse(lines: list[str], name: str, options: SourceOptions) -> Iterator[Event]:
+    parser = _parser_class(lines, options)(name, options, lines)
+    for line in lines:
+        parsed = parser.parse(line)
+        if isinstance(parser, LooseParser) and _is_mistyped(line, skipped=parsed is None):
+            raise _refusal(line)
+        yield from parsed or ()
+    yield from parser.finish()
 
 
 def _parser_class(lines: list[str], options: SourceOptions) -> ParserClass:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from sniffer.escaping import printable
 from sniffer.events import Event
-from sniffer.sources.files.reader import Reader, Unreadable
+from sniffer.sources.files.reader import Reader, Unreadable, within_limits
 from sniffer.sources.files.text.lines import MAX_LINE_LENGTH, LineSplitter
 from sniffer.sources.files.text.parser import LineParser
 
@@ -19,14 +19,14 @@ class TextReader(Reader):
         self._first_skipped = ""
 
     def feed(self, data: bytes) -> Iterable[Event]:
-        return self._parse(self._splitter.feed(data))
+        return within_limits(self._parse(self._splitter.feed(data)))
 
     def pause(self) -> Iterable[Event]:
-        return self._parser.flush()
+        return within_limits(self._parser.flush())
 
     def finish(self) -> Iterator[Event]:
-        yield from self._parse(self._splitter.finish())
-        yield from self._parser.finish()
+        yield from within_limits(self._parse(self._splitter.finish()))
+        yield from within_limits(self._parser.finish())
         if self._skipped == 1:
             self._parser.notify(f"skipped {self._first_skipped}")
         elif self._skipped:

@@ -13,7 +13,7 @@ _STRING = r'"(?P<string>[^"\\]*(?:\\.[^"\\]*)*)"'
 SIGNATURE = r"\b(?:read|write|recv|recvfrom|send|sendto)\(\d+(?:<.*?>)?, \""
 
 _CALL = re.compile(
-    r"(?:\[pid +(?P<thread>\d+)\] +|(?P<process>\d+) +)?(?P<stamp>[ \d:.]*)"
+    r"(?:\[pid +(?P<thread>\d+)\] +|(?P<process>\d+) ++)?(?P<stamp>[ \d:.]*+)"
     r"(?:(?P<name>\w+)\((?:(?P<file>\d{1,9})(?:<(?P<path>.{1,200}?)>(?=[,) ]))?)?"
     r"|<\.\.\. (?P<resumed>\w+) resumed>|\+\+\+|---)"
 )

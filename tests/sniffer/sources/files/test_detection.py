@@ -102,7 +102,7 @@ def test_data_may_start_after_a_long_preamble(tmp_path):
 
 
 def test_a_long_line_is_read_and_a_longer_one_is_refused(tmp_path):
-    assert read(tmp_path, REQUEST.hex() * 20_000).data == [REQUEST * 20_000]
+    assert b"".join(read(tmp_path, REQUEST.hex() * 20_000).data) == REQUEST * 20_000
     assert read(tmp_path, "00 " * 30_000).data == [bytes(30_000)]
     assert "line 1 was left out" in read(tmp_path, "00 " * MAX_LINE_LENGTH).error
     reading = read(tmp_path, f"{REQUEST.hex()}\n{'00 ' * MAX_LINE_LENGTH}\n{REPLY.hex()}\n")
