@@ -1,6 +1,7 @@
 """Finds profiles, shipped or in the user's files, and assigns them as --profile says."""
 
 import codecs
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
     from dissectors.profiles.parser import Site
 
 LARGEST_FILE = 16 << 20
+_PLAIN = str.maketrans("\r\xa0\u202f", "\n  ")
+"""Text copied from a manual has no-break spaces."""
 _SHIPPED = Path(dissectors.profiles.__file__).parent
 
 
@@ -33,7 +36,7 @@ class Catalogue:
     def apply(self, option: str, assignments: Assignments) -> dict[str, int]:
         """Carry out one `[ADDRESS=]NAME_OR_FILE`. Returns the settings that a site file makes."""
         address, equals, name = option.partition("=")
-        if not equals or Path(option).is_file():
+        if not equals or os.path.isfile(option):
             address, name = EVERY_ADDRESS, option
         found = self._find(name, Path())
         if isinstance(found, Profile):
@@ -45,9 +48,14 @@ class Catalogue:
         if address != EVERY_ADDRESS:
             raise UsageError(f"{name} describes a whole site: give it without an address")
         self._users[:0] = found.profiles
+        # Many devices share a profile, whose file is read only once.
+        named: dict[str, Profile | Site] = {
+            each.name: each for each in found.profiles if not each.name.lower().endswith(".toml")
+        }
         for address, profile_name in found.devices:
             try:
-                profile = self._find(profile_name, Path(name).parent)
+                profile = named.get(profile_name) or self._find(profile_name, Path(name).parent)
+                named[profile_name] = profile
                 if not isinstance(profile, Profile):
                     raise ValueError(f"{profile_name} describes a site, not a device")
                 self.assign(address, profile, assignments)
@@ -76,7 +84,7 @@ class Catalogue:
             for profile in self.profiles():
                 if profile.name.lower() == name.lower():
                     return profile
-            if not path.is_file():
+            if not os.path.isfile(path):
                 raise self._no_such(name)
         found = self._read(path)
         if isinstance(found, Profile):
@@ -105,7 +113,7 @@ class Catalogue:
                 raise ProfileError(f"larger than {LARGEST_FILE >> 20} MB, so no profile")
             wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
             text = data.decode("utf-16" if wide else "utf-8-sig")
-            return parse(text.replace("\r\n", "\n").replace("\r", "\n"), path.stem, self._protocols)
+            return parse(text.replace("\r\n", "\n").translate(_PLAIN), path.stem, self._protocols)
         except OSError as error:
             raise BustapError(f"{path}: {error.strerror}") from None
         except UnicodeDecodeError as error:

@@ -61,7 +61,9 @@ class Assignments:
 def _spread(address: str, profile: Profile) -> dict[tuple[str, str], Assignment]:
     if profile.addresses == 1 or not address.isdecimal():
         return {(profile.protocol, address): Assignment(profile, address)}
+    # A Pulsar-M address keeps its leading zeros.
+    numbers = (str(int(address) + n).zfill(len(address)) for n in range(profile.addresses))
     return {
-        (profile.protocol, str(int(address) + offset)): Assignment(profile, address, offset + 1)
-        for offset in range(profile.addresses)
+        (profile.protocol, number): Assignment(profile, address, channel)
+        for channel, number in enumerate(numbers, 1)
     }

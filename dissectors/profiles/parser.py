@@ -1,5 +1,7 @@
 """Checks the tables of a profile or site file, and builds profiles from them."""
 
+import re
+import reprlib
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -11,6 +13,11 @@ from dissectors.profiles.model import Profile
 from dissectors.profiles.numbers import number_between
 
 FORMAT = 1
+MOST_KEY_PARTS = 32
+"""tomllib's time and memory grow with the square of a dotted key's length."""
+_ENDLESS_KEY = re.compile(
+    rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MOST_KEY_PARTS}}}"""
+)
 _PROFILE_KEYS = ("protocol", "title", "confirmed", "models", "addresses", "word_order", "values")
 _SITE_KEYS = ("devices", "profiles", "settings")
 _KIND_NAMES = {str: "text in quotes", dict: "a table", list: "a list", int: "a whole number"}
@@ -28,6 +35,9 @@ class Site(NamedTuple):
 
 
 def parse(text: str, name: str, protocols: Sequence[Protocol]) -> Profile | Site:
+    if key := _ENDLESS_KEY.search(text):
+        line = text.count("\n", 0, key.start()) + 1
+        raise ProfileError(f"line {line}: a key has more than {MOST_KEY_PARTS} parts")
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -54,9 +64,10 @@ def _at(key: str) -> Iterator[None]:
 
 def _typed(value: Any, kind: type) -> Any:
     if type(value) is not kind:
-        raise ValueError(f"must be {_KIND_NAMES[kind]}, not {value!r:.40}")
+        raise ValueError(f"must be {_KIND_NAMES[kind]}, not {reprlib.repr(value):.40}")
     if isinstance(value, str) and not value.isprintable():
-        raise ValueError("must be one line without control characters")
+        odd = next(character for character in value if not character.isprintable())
+        raise ValueError(f"must be one line without control characters, and has {odd!a}")
     return value
 
 
@@ -166,7 +177,7 @@ def _entry(table: Mapping[str, Any], rules: ProfileRules) -> dict[str, Any]:
         with _at("scale"):
             scale = table["scale"]
             if type(scale) not in (int, float) or not 1e-30 <= abs(scale) <= 1e30:
-                raise ValueError(f"must be a number other than zero, not {scale!r:.40}")
+                raise ValueError(f"must be a number other than zero, not {reprlib.repr(scale):.40}")
             entry["scale"] = float(scale)
     for number, label in _get(table, "labels", {}).items():
         with _at("labels"), _at(number):

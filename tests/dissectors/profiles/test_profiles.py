@@ -147,3 +147,27 @@ def test_the_command_lists_profiles_and_prints_one_that_loads_again(tmp_path):
     copy.write_bytes(run_bustap("profiles", "trm138").stdout)
     assert devices(b"", 97, profiles=f"96={copy}") == [("mine", "96", 2)]
     assert run_bustap("profiles", "nothing").returncode == 1
+
+
+def test_a_run_of_pulsar_addresses_keeps_its_leading_zeros(tmp_path):
+    (tmp_path / "pair.toml").write_text('protocol = "pulsarm"\naddresses = 2')
+    request = pulsar.frame("00107081", 4, b"", b"\0\1")
+    (frame,) = bustap.dissect(request, profiles=f"107080={tmp_path / 'pair.toml'}")
+    assert (frame.device, frame.channel) == ("00107080", 2)
+
+
+def test_no_break_spaces_are_spaces(tmp_path):
+    text = BOILER.read_text("utf-8").replace(" ", "\xa0")
+    (tmp_path / "copied.toml").write_text(text, "utf-8")
+    assert readings(read(0, REGISTERS), tmp_path / "copied.toml")[0][0] == "flow temperature"
+
+
+def test_a_file_that_many_devices_share_is_read_once(tmp_path):
+    rows = "".join(f"{unit} = '{BOILER}'\n" for unit in (1, 2))
+    (tmp_path / "site.toml").write_text(f"[devices]\n{rows}", "utf-8")
+    data = read(0, REGISTERS, 1) + read(0, REGISTERS, 2)
+    assert len({id(f.profile) for f in bustap.dissect(data, profiles=tmp_path / "site.toml")}) == 1
+
+
+def test_a_name_too_long_for_a_file_is_no_profile():
+    assert "no profile 'xxx" in run_bustap("decode", "--hex", "00", "--profile", "x" * 999).stderr
