@@ -1,7 +1,8 @@
 """Feed it frames in order; ask it at any time."""
 
-from collections import Counter
+from collections import Counter, OrderedDict
 from collections.abc import Iterable
+from weakref import WeakSet
 
 from dissectors.bus import ECHO, UNKNOWN_BYTES, is_glitch
 from dissectors.language.names import Problem
@@ -13,7 +14,7 @@ from sniffer.analysis.dibus import Dibus
 from sniffer.analysis.ledger import Ledger, rank
 from sniffer.analysis.links import LinkState
 from sniffer.analysis.pulsar import Enumerations
-from sniffer.analysis.readings import MAX_WRITES, Readings, Writes, Writing
+from sniffer.analysis.readings import Readings, Writes, Writing
 from sniffer.analysis.results import (
     Bus,
     Device,
@@ -34,7 +35,7 @@ from sniffer.frame import Frame
 
 SHORTEST_FRAME = 5
 MAX_DEVICES = 4096
-MAX_LINKS = 256
+MAX_LINKS = 1024
 """Followed at once; the one heard least recently is wound up to make room."""
 
 
@@ -49,7 +50,8 @@ class Analysis:
         declared = declared or Decoding().problems()
         self._problems = {problem.code: problem for problem in (*declared, *problems.PROBLEMS)}
         self._ledger = Ledger()
-        self._links: dict[Link, LinkState] = {}
+        self._links: OrderedDict[Link, LinkState] = OrderedDict()
+        self._wound_up: WeakSet[Link] = WeakSet()
         self._devices: dict[tuple[str, str, str], DeviceState] = {}
         self._readings = Readings(self._ledger)
         self._writes = Writes()
@@ -64,6 +66,7 @@ class Analysis:
     def add(self, frame: Frame) -> None:
         record = frame.record
         link = self._links.get(record.link) or self._open(record.link)
+        self._links.move_to_end(record.link)
         self._diagnoses = None
         self._frames += 1
         self._whole.add(record, frame.number)
@@ -160,7 +163,7 @@ class Analysis:
             judge_silence((d for d in self._devices.values() if d.id.stream not in garbled), ledger)
             judge_damage(self._devices.values(), ledger)
             if self._writes.dropped:
-                detail = f"all but the last {MAX_WRITES} writes"
+                detail = f"all but the last {self._writes.kept} writes"
                 # Only a note: a healthy master that writes in every cycle gets here too.
                 ledger.note(problems.LIMIT.code, "note", detail, count=self._writes.dropped)
             if self._finished and not self._whole.bytes:
@@ -198,7 +201,9 @@ class Analysis:
         writing = None
         if traits.is_write(frame):
             outcome = "broadcast" if device.broadcast else "unanswered"
-            writing = Writing(device.id, frame.number, frame.time, frame.values, outcome)
+            writing = Writing(
+                device.id, frame.number, frame.time, frame.values, outcome, len(frame.raw)
+            )
             self._writes.add(writing)
         link.conversation.request(frame, device, writing)
 
@@ -282,11 +287,14 @@ class Analysis:
 
     def _open(self, link: Link) -> LinkState:
         if len(self._links) >= MAX_LINKS:
-            oldest = min(self._links.values(), key=lambda state: state.last_number)
+            oldest = self._links.popitem(last=False)[1]
             self._break_off(oldest)
             oldest.timing.judge(self._ledger)
             oldest.wire.judge(self._ledger, finished=True)
-            del self._links[oldest.link]
+            self._wound_up.add(oldest.link)
+        if link in self._wound_up:
+            detail = f"replies across more than {MAX_LINKS} connections at once"
+            self._ledger.report(problems.LIMIT, detail)
         state = self._links[link] = LinkState(link, self._ledger)
         return state
 

@@ -88,8 +88,6 @@ class Conversation:
         if request is not None and request.number == frame.reply_to and not request.replies:
             if request.awaited and frame.latency is not None:
                 self._waits.add(frame.latency)
-        elif request is not None and request.device.broadcast and frame.protocol == "dibus":
-            pass  # Every device answers a broadcast, whatever it was asked before.
         elif (request := self._overtaken.pop(frame.reply_to or 0, None)) is not None:
             request.device.answered_after_all(request.number)
             if frame.protocol != "modbus-tcp":

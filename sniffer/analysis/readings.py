@@ -3,6 +3,7 @@
 from collections import deque
 from dataclasses import dataclass
 
+from dissectors.profiles.model import Profile
 from dissectors.results import Value
 from sniffer.analysis import problems
 from sniffer.analysis.ledger import Ledger
@@ -10,16 +11,18 @@ from sniffer.analysis.results import DeviceId, History, Reading, Write
 from sniffer.analysis.series import Trace
 from sniffer.frame import Frame
 
-MAX_READINGS = 10_000
+MAX_READINGS = 50_000
 MAX_WRITES = 10_000
 """The latest are kept."""
+MAX_WRITTEN_BYTES = 4 << 20
+"""Of their frames, since one value can be a long array."""
 
 
 class _Series:
-    __slots__ = ("count", "frame", "highest", "last", "lowest", "time", "trace")
+    __slots__ = ("count", "frame", "highest", "last", "lowest", "profile", "time", "trace")
 
-    def __init__(self, first: Value) -> None:
-        self.last = first
+    def __init__(self, first: Value, profile: Profile | None) -> None:
+        self.last, self.profile = first, profile
         self.count = self.frame = 0
         self.time: float | None = None
         self.lowest: float | None = None
@@ -46,9 +49,10 @@ class Readings:
                     self._ledger.report(problems.LIMIT, detail, (number,))
                     continue
                 self._count += 1
-                series = known[name] = _Series(value)
-            elif series.last.guessed and not value.guessed:
-                series = known[name] = _Series(value)
+                series = known[name] = _Series(value, frame.profile)
+            elif series.last.guessed and not value.guessed and series.profile is not frame.profile:
+                # A profile has settled the type, so the earlier guesses may be nonsense.
+                series = known[name] = _Series(value, frame.profile)
             series.last, series.time, series.frame = value, time, number
             series.count += 1
             amount = value.value
@@ -92,21 +96,24 @@ class Writing:
     time: float | None
     values: list[Value]
     outcome: str | None
+    size: int
 
 
 class Writes:
     def __init__(self) -> None:
         self._writings: deque[Writing] = deque()
-        self._kept = 0
+        self.kept = self._bytes = 0
         self.dropped = 0
 
     def add(self, writing: Writing) -> None:
         self._writings.append(writing)
-        self._kept += len(writing.values)
-        while self._kept > MAX_WRITES:
-            oldest = len(self._writings.popleft().values)
-            self._kept -= oldest
-            self.dropped += oldest
+        self.kept += len(writing.values)
+        self._bytes += writing.size
+        while self.kept > MAX_WRITES or self._bytes > MAX_WRITTEN_BYTES:
+            oldest = self._writings.popleft()
+            self.kept -= len(oldest.values)
+            self._bytes -= oldest.size
+            self.dropped += len(oldest.values)
 
     def snapshot(self) -> list[Write]:
         return [

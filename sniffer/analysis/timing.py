@@ -18,6 +18,8 @@ from sniffer.analysis.results import DeviceId, Timestamps
 from sniffer.events import SHARED, Link, Record
 
 BATCH_RECORDS = 384
+NETWORK_BATCH_RECORDS = 32
+"""There may be very many connections, and their timestamps need no assessing."""
 BATCH_BYTES = 1 << 15
 _BEYOND_A_HICCUP = 0.05
 _NOMINAL = 0.95
@@ -98,6 +100,7 @@ class Timing:
     def __init__(self, link: Link, ledger: Ledger) -> None:
         self._link, self._ledger = link, ledger
         self._batch: list[Entry] = []
+        self._batch_size = NETWORK_BATCH_RECORDS if link.network else BATCH_RECORDS
         self._bytes = 0
         self._clock: Clock | None = None
         self._assessed = 0
@@ -105,7 +108,7 @@ class Timing:
     def add(self, entry: Entry) -> None:
         self._batch.append(entry)
         self._bytes += len(entry.record.raw)
-        if len(self._batch) >= BATCH_RECORDS or self._bytes >= BATCH_BYTES:
+        if len(self._batch) >= self._batch_size or self._bytes >= BATCH_BYTES:
             # The last quarter stays, so that the final batch is never too small to assess.
             settled = len(self._batch) - len(self._batch) // 4
             self.judge(self._ledger, settled)

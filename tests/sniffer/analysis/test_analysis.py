@@ -186,6 +186,19 @@ def test_past_a_limit_comes_a_finding(monkeypatch):
         assert findings(result)["bus.analysis_limit"].count >= 5
 
 
+def test_writes_are_also_limited_by_their_bytes(monkeypatch):
+    monkeypatch.setattr(readings, "MAX_WRITTEN_BYTES", 3 * len(write(1, 1)))
+    result = analyse(spoken(*(f for n in range(1, 9) for f in (write(n, n), written(n)))))
+    assert "all but the last 3 writes" in findings(result)["bus.analysis_limit"].text
+
+
+def test_a_value_that_is_only_sometimes_a_guess_keeps_its_history():
+    asked = owen.frame(16, "SP", read=True)
+    replies = [owen.frame(16, "SP", data) for data in (b"\0\0\1\x23", bytes(4))]
+    (reading,) = analyse(spoken(asked, replies[0], asked, replies[1])).readings()
+    assert (reading.lowest, reading.highest) == (0, 291)
+
+
 def test_links_that_are_wound_up_keep_their_counts():
     links = [Link("modem") for _ in range(analysis.MAX_LINKS + 20)]
     result = analyse(c for link in links for c in spoken(ask(), tell(1), ask(), link=link))
