@@ -1,6 +1,7 @@
 """`bustap view`: browse a port, a gateway or a file."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -41,6 +42,8 @@ def browse(opener: Opener, names: Sequence[str]) -> int:
         capture = opener.open(names, notices)
         notices.echo = None
 
+    # Importing Textual makes no garbage worth looking for. The terminal turns this on again.
+    gc.disable()
     from sniffer.tui import terminal
 
     return terminal.run(opener, capture, tell)

@@ -32,10 +32,10 @@ class BustapApp(App[None]):
         Binding("t", "switch_theme", "Theme"),
     ]
 
-    def __init__(self, opener: Opener, capture: Capture | None = None) -> None:
+    def __init__(self, opener: Opener, capture: Capture | None, preferences: Preferences) -> None:
         super().__init__()
         self.capture, self._opener = capture, opener
-        self.preferences = Preferences.load()
+        self.preferences = preferences
         self._browser: Browser | None = None
         self.register_theme(DARK)
         self.register_theme(LIGHT)

@@ -13,6 +13,7 @@ from sniffer.outputs.report.wording import counted
 from sniffer.tui.app import BustapApp
 from sniffer.tui.model.capture import Capture
 from sniffer.tui.model.opening import Opener
+from sniffer.tui.model.preferences import Preferences
 from sniffer.tui.model.saving import rescue
 
 _SWITCH_INTERVAL = 0.001
@@ -20,9 +21,10 @@ _SWITCH_INTERVAL = 0.001
 
 
 def run(opener: Opener, capture: Capture | None, tell: Callable[[str], None]) -> int:
-    app = BustapApp(opener, capture)
+    app = BustapApp(opener, capture, Preferences.load())
     sys.setswitchinterval(_SWITCH_INTERVAL)
     gc.freeze()
+    gc.enable()
     try:
         asyncio.run(_until_told(app))
     finally:

@@ -10,6 +10,7 @@ from sniffer.session import Session
 from sniffer.tui.model.store import FrameStore
 from sniffer.tui.model.worker import Worker, explain
 
+_FIRST_PAINT = 0.15
 _RATE_OVER = 3.0
 _STOP_PATIENCE = 3.0
 
@@ -94,5 +95,5 @@ class Loader:
         if (newest := frames[-1].time) is not None:
             self._latest = newest, time.monotonic()
         if frames[0].number == 1:
-            self._worker.put_screen_first()
+            self._worker.put_screen_first(_FIRST_PAINT)
             self._worker.announce()

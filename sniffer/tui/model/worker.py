@@ -63,8 +63,8 @@ class Worker:
         self._jobs[job] = steps
         self._wake.set()
 
-    def put_screen_first(self) -> None:
-        self._resume_at = time.monotonic() + _SCREEN_FIRST
+    def put_screen_first(self, seconds: float = _SCREEN_FIRST) -> None:
+        self._resume_at = time.monotonic() + seconds
 
     def give_way(self) -> None:
         """For background threads to call between slices."""

@@ -4,13 +4,12 @@ from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal
 
 from sniffer.analysis import Device, History
 from sniffer.outputs.report.wording import span
 from sniffer.tui.model import phrases
 from sniffer.tui.model.capture import Capture
-from sniffer.tui.pages.page import Page
+from sniffer.tui.pages.page import Beside, Page
 from sniffer.tui.theme import MARKS, protocol_colour
 from sniffer.tui.widgets.facts import Fact, Facts
 from sniffer.tui.widgets.frame_list import brief_span
@@ -56,7 +55,7 @@ class DevicesPage(Page):
 
     def compose(self) -> ComposeResult:
         yield self.table
-        yield Horizontal(self._facts, self._plot, classes="below")
+        yield Beside(self._facts, self._plot, classes="below")
 
     def catch_up(self) -> None:
         devices = self.capture.survey.snapshot.devices

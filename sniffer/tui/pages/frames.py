@@ -6,7 +6,6 @@ from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal, Vertical
 
 from sniffer.frame import Frame
 from sniffer.tui.model import phrases
@@ -14,7 +13,7 @@ from sniffer.tui.model.capture import Capture
 from sniffer.tui.model.preferences import Preferences
 from sniffer.tui.model.scans import Needle, Search
 from sniffer.tui.pages import details
-from sniffer.tui.pages.page import Page
+from sniffer.tui.pages.page import Beside, Page
 from sniffer.tui.screens.dialogs import Prompt
 from sniffer.tui.widgets.facts import Facts
 from sniffer.tui.widgets.field_tree import FieldTree
@@ -69,9 +68,8 @@ class FramesPage(Page):
         yield self.filter_bar.offers
         yield self.filter_bar.complaint
         yield self._advice
-        with Vertical(id="panes"):
-            yield self.list
-            yield Horizontal(self.fields, self.bytes, id="details")
+        yield self.list
+        yield Beside(self.fields, self.bytes, id="details")
 
     def catch_up(self) -> None:
         if self.search and self.search.finished:

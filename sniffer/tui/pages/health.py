@@ -4,13 +4,12 @@ from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal
 
 from sniffer.analysis import Diagnosis
 from sniffer.outputs.report.wording import occurrences, overview
 from sniffer.tui.model.capture import Capture
 from sniffer.tui.pages.devices import in_milliseconds
-from sniffer.tui.pages.page import Page
+from sniffer.tui.pages.page import Beside, Page
 from sniffer.tui.widgets.facts import Fact, Facts
 from sniffer.tui.widgets.plot import Plot
 from sniffer.tui.widgets.table import Column, ItemTable, Row
@@ -49,7 +48,7 @@ class HealthPage(Page):
     def compose(self) -> ComposeResult:
         yield self.table
         yield self._advice
-        yield Horizontal(self._bus, self._plot, classes="below")
+        yield Beside(self._bus, self._plot, classes="below")
 
     def catch_up(self) -> None:
         survey = self.capture.survey

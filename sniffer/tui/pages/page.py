@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, cast
 
-from textual.containers import Vertical
+from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
 
 from sniffer.analysis import Device, DeviceId
@@ -12,7 +12,13 @@ if TYPE_CHECKING:
     from sniffer.tui.screens.browser import Browser
 
 
+class Beside(Horizontal):
+    BLANK = True
+
+
 class Page(Vertical):
+    BLANK = True
+    """Its children cover it, so Textual need not paint it."""
     main: Widget
     """Has the focus when the page is turned to."""
 

@@ -9,6 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.message import Message
 from textual.screen import Screen
+from textual.widget import AwaitMount
 
 from dissectors.profiles.model import Profile
 from sniffer.analysis import Device
@@ -29,6 +30,7 @@ from sniffer.tui.widgets.lines import Line, length
 
 REPAINT_EVERY = 0.2
 _MESSAGE_STAYS = 4.0
+_OTHER_PAGES_AFTER = 0.6
 
 
 class News(Message, bubble=False):
@@ -36,6 +38,7 @@ class News(Message, bubble=False):
 
 
 class Browser(Screen[None]):
+    BLANK = True
     BINDINGS: ClassVar[list[BindingType]] = [
         *(Binding(str(index + 1), f"turn({index})", show=False) for index in range(4)),
         Binding("w,ctrl+s", "save", "Save"),
@@ -75,6 +78,7 @@ class Browser(Screen[None]):
         self.set_focus(self.frames.list)
         self.set_interval(REPAINT_EVERY, self.catch_up)
         self.call_after_refresh(self.catch_up)
+        self.set_timer(_OTHER_PAGES_AFTER, self._mount_pages)
 
     def on_news(self) -> None:
         self.catch_up()
@@ -143,10 +147,16 @@ class Browser(Screen[None]):
             then()
 
     async def action_turn(self, index: int) -> None:
-        if not self._pages[index].is_attached:
-            self._pages[index].display = False
-            await self.mount(self._pages[index], before=self._status)
+        await self._mount_pages()
         self._show_page(index)
+
+    async def _mount_pages(self) -> None:
+        """Not at the start, where they would hold up the first rows."""
+        for page in self._pages:
+            if not page.is_attached:
+                page.display = False
+                self.mount(page, before=self._status)
+        await AwaitMount(self, self._pages)
 
     def action_save(self) -> None:
         if self._saving:

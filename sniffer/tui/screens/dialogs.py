@@ -101,8 +101,8 @@ class ProfileChoice(Dialog):
     ) -> None:
         def row(profile: Profile | None) -> Row:
             if profile is None:
-                return Row([("automatic", "accent"), ("Take back what was assigned here", "")])
-            return Row([(profile.name, "accent"), (profile.title, "")])
+                return Row((("automatic", "accent"), ("Take back what was assigned here", "")))
+            return Row(((profile.name, "accent"), (profile.title, "")))
 
         columns = [Column("Profile"), Column("For", stretch=10)]
         self._table = ItemTable[Profile | None](columns, row, lambda one: one and one.name)

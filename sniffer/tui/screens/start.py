@@ -80,7 +80,7 @@ class StartScreen(Screen[None]):
         self._opener, self._show = opener, show
         self._choices = ItemTable[Choice](
             [Column("Listen to"), Column("", stretch=10)],
-            lambda choice: Row([(f"{choice.label} ", "bold"), (choice.description, "muted")]),
+            lambda choice: Row(((f"{choice.label} ", "bold"), (choice.description, "muted"))),
             lambda choice: choice.label,
         )
         self._choices.moved, self._choices.chosen = self._show_form, self.action_proceed

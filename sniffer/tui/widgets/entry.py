@@ -44,7 +44,7 @@ class Offers(ItemTable[Offer], can_focus=False):
     def __init__(self) -> None:
         super().__init__(
             [Column("", widest=60), Column("", stretch=1)],
-            lambda offer: Row([(offer.label, "accent"), (offer.description, "muted")]),
+            lambda offer: Row(((offer.label, "accent"), (offer.description, "muted"))),
             lambda offer: offer.text,
         )
         self.changed: Callable[[], object] = nothing

@@ -10,7 +10,7 @@ from typing import ClassVar
 from textual import events
 from textual.binding import Binding, BindingType
 
-from sniffer.tui.widgets.lines import Line, Lines, spread
+from sniffer.tui.widgets.lines import Line, Lines
 
 _WHEEL_ROWS = 3
 
@@ -58,15 +58,14 @@ class Scroller(Lines, can_focus=True):
             self._room_before = room
             self.fit_window()
         top = self.top = max(min(self.top, count - room), 0)
-        lines = list(self.draw_rows(range(top, min(top + room, count)), width))
+        self.edge = {}
         if count > room:
             size = max(room * room // count, 1)
             start = round((room - size) * top / (count - room))
             for y in range(room):
                 bar = ("┃", "muted") if start <= y < start + size else ("│", "faint")
-                place = y + self.heading_height
-                lines[place : place + 1] = [spread(lines[place], [bar], width)]
-        return lines
+                self.edge[y + self.heading_height] = bar
+        return self.draw_rows(range(top, min(top + room, count)), width)
 
     def fit_window(self) -> None:
         """The height has changed, or is known for the first time."""

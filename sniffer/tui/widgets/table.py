@@ -1,6 +1,7 @@
 """Rows in columns that fit themselves to their content and to the terminal."""
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import lru_cache
 from typing import Generic, NamedTuple, TypeVar
 
 from sniffer.tui.theme import MARKS
@@ -10,6 +11,7 @@ from sniffer.tui.widgets.scroller import Scroller
 Item = TypeVar("Item")
 _ROOMY = 110
 _GUTTER = 2
+_CACHED_ROWS = 512
 
 
 class Column(NamedTuple):
@@ -23,8 +25,33 @@ class Column(NamedTuple):
 
 
 class Row(NamedTuple):
-    cells: Sequence[Piece]
+    cells: tuple[Piece, ...]
     severity: str | None = None
+
+
+@lru_cache(_CACHED_ROWS)
+def _measure(row: Row) -> tuple[int, ...]:
+    return tuple(width_of(text) for text, _ in row.cells)
+
+
+@lru_cache(_CACHED_ROWS)
+def _line(
+    row: Row,
+    places: tuple[tuple[int, int, bool], ...],
+    gap: int,
+    width: int,
+    pointer: str,
+    paper: str,
+) -> Line:
+    mark = MARKS.get(row.severity or "", " ")
+    pieces = [(pointer, f"accent {paper}"), (mark, f"{row.severity or ''} {paper}")]
+    used = _GUTTER
+    for place, size, right in places:
+        text, style = row.cells[place]
+        lead = gap if used > _GUTTER else 1
+        pieces.append((" " * lead + fit(text, size, right), f"{style} {paper}"))
+        used += lead + size
+    return (*pieces, (" " * (width - used), paper))
 
 
 class Table(Scroller):
@@ -45,39 +72,25 @@ class Table(Scroller):
 
     def draw_rows(self, rows: range, width: int) -> Sequence[Line]:
         shown = [self.row(index) for index in rows]
-        gap = "  " if width >= _ROOMY else " "
-        places = self._arrange(shown, width - _GUTTER - 1, len(gap))
-
-        def line(row: Row, pointer: str, paper: str) -> Line:
-            mark = MARKS.get(row.severity or "", " ")
-            pieces = [(pointer, f"accent {paper}"), (mark, f"{row.severity or ''} {paper}")]
-            used = _GUTTER
-            for place, size in places.items():
-                text, style = row.cells[place]
-                lead = gap if used > _GUTTER else " "
-                pieces.append(
-                    (lead + fit(text, size, self.columns[place].right), f"{style} {paper}")
-                )
-                used += len(lead) + size
-            return [*pieces, (" " * (width - used - 1), paper)]
-
-        heading = Row([(column.title, "bold muted") for column in self.columns])
-        lines: list[Line] = [[*line(heading, " ", "on bar"), (" ", "on bar")]] * self.heading_height
+        gap = 2 if width >= _ROOMY else 1
+        widths = self._arrange(shown, width - _GUTTER - 1, gap)
+        places = tuple((place, size, self.columns[place].right) for place, size in widths.items())
+        heading = Row(tuple((column.title, "bold muted") for column in self.columns))
+        lines = [_line(heading, places, gap, width, " ", "on bar")] * self.heading_height
         for index, row in zip(rows, shown, strict=True):
-            here = index == self.cursor
-            lines.append(line(row, "▌" if here else " ", self.cursor_paper * here))
+            pointer, paper = ("▌", self.cursor_paper) if index == self.cursor else (" ", "")
+            lines.append(_line(row, places, gap, width, pointer, paper))
         return lines if shown else [*lines, [], [(f"   {self.placeholder}", "muted")]]
 
     def _arrange(self, rows: list[Row], room: int, gap: int) -> dict[int, int]:
         """The width of each column that is shown, by its place."""
         columns, widths = self.columns, {}
-        for place, column in enumerate(columns):
+        needs = zip((0,) * len(columns), *map(_measure, rows), strict=True)
+        for place, (column, need) in enumerate(zip(columns, needs, strict=True)):
+            needed = self._widths[column] = max(*need, self._widths.get(column, 0))
             if column.stretch:
                 widths[place] = column.stretch
-                continue
-            needed = max((width_of(row.cells[place][0]) for row in rows), default=0)
-            needed = self._widths[column] = max(needed, self._widths.get(column, 0))
-            if needed or not (rows or column.spare):
+            elif needed or not (rows or column.spare):
                 widths[place] = max(min(needed, column.widest), len(column.title))
 
         def left() -> int:
