@@ -12,8 +12,22 @@ from sniffer.events import SHARED, Link, Record
 from sniffer.framing.context import Context
 from sniffer.framing.framer import Framer
 from sniffer.framing.patterns import PatternIndex
+from sniffer.pairing import Rules
 from sniffer.plugins import load_plugins
 from sniffer.profiles import Catalogue
+
+
+class _RulesByName(dict[str, Rules | None]):
+    """Compiled on first use. None for a stored frame of a plugin that is not loaded."""
+
+    def __init__(self, known: Mapping[str, Protocol], settings: Mapping[str, int]) -> None:
+        self._known, self._settings = known, settings
+
+    def __missing__(self, name: str) -> Rules | None:
+        if name not in self._known:
+            return None
+        self[name] = rules = Rules(self._known[name], self._settings)
+        return rules
 
 
 class Decoding:
@@ -37,6 +51,7 @@ class Decoding:
             self.settings.update(self.catalogue.apply(profile, self.assignments))
         self.settings.update(settings or {})
         self._check_settings()
+        self.rules = _RulesByName(self.known, self.settings)
 
     @cached_property
     def index(self) -> PatternIndex:

@@ -1,12 +1,11 @@
 """Events in, frames out. A live port, a file and a test all run this same code."""
 
-from dissectors.language import Protocol
 from sniffer.decoding import Decoding
 from sniffer.events import Break, Chunk, Event, Link, Record, Tick
 from sniffer.frame import Frame
 from sniffer.framing.context import Context
 from sniffer.framing.framer import Framer
-from sniffer.pairing import Pairer, Rules
+from sniffer.pairing import Pairer
 
 MOST_LINKS = 4096
 """Beyond this, the link that was opened first is flushed and forgotten."""
@@ -23,23 +22,11 @@ class _LinkState:
         return [record for framer in self.framers.values() for record in framer.flush()]
 
 
-class _RulesByName(dict[str, Rules | None]):
-    """Compiled on first use. None for a stored frame of a plugin that is not loaded."""
-
-    def __init__(self, decoding: Decoding) -> None:
-        self._decoding = decoding
-
-    def __missing__(self, name: str) -> Rules | None:
-        protocol: Protocol | None = self._decoding.known.get(name)
-        self[name] = rules = Rules(protocol, self._decoding.settings) if protocol else None
-        return rules
-
-
 class Pipeline:
     def __init__(self, decoding: Decoding | None = None) -> None:
         self._decoding = decoding or Decoding()
         self._links: dict[Link, _LinkState] = {}
-        self._rules = _RulesByName(self._decoding)
+        self._rules = self._decoding.rules
         self._count = 0
 
     def feed(self, event: Event) -> list[Frame]:

@@ -17,7 +17,8 @@ from sniffer.pipeline import Pipeline
 from sniffer.sources.base import Source, SourceOptions
 from sniffer.sources.opening import open_sources
 
-_FRAMES_IN_A_BATCH = 256
+_BYTES_IN_A_BATCH = 4096
+"""A few hundred ordinary frames. Dissected, a frame takes some hundred times its own size."""
 
 
 class Session:
@@ -92,12 +93,18 @@ class Session:
         pipeline, live = Pipeline(self.decoding), self.source.live
         events = iter(self.source) if self._duration is None else self._until(self._duration)
         batch: list[Frame] = []
+        room = _BYTES_IN_A_BATCH
         try:
             for event in events:
-                batch += pipeline.feed(event)
-                if len(batch) >= _FRAMES_IN_A_BATCH or (live and (batch or type(event) is Tick)):
+                for frame in pipeline.feed(event):
+                    batch.append(frame)
+                    room -= len(frame.record.raw) + 1
+                    if room < 0:
+                        yield batch
+                        batch, room = [], _BYTES_IN_A_BATCH
+                if live and (batch or type(event) is Tick):
                     yield batch
-                    batch = []
+                    batch, room = [], _BYTES_IN_A_BATCH
         except BustapError:
             yield batch + pipeline.finish()
             raise

@@ -62,9 +62,13 @@ class Reads:
         queue, arrivals = self._queue, []
         read = queue[0]
         first = read.time_of(read.left - 1)
+        untimed = 0
         while count > read.left:
-            if read.time is not None:
-                arrivals.append((read.left, read.time))
+            if read.time is None:
+                untimed += read.left
+            else:
+                arrivals.append((untimed + read.left, read.time))
+                untimed = 0
             count -= read.left
             queue.popleft()
             read = queue[0]
@@ -73,7 +77,7 @@ class Reads:
             queue.popleft()
         if first is None or read.time is None:
             return _UNTIMED
-        return first, read.time_of(read.left), (*arrivals, (count, read.time))
+        return first, read.time_of(read.left), (*arrivals, (untimed + count, read.time))
 
     def silences(self, count: int) -> dict[int, float]:
         """The seconds of quiet before offsets among the next bytes."""

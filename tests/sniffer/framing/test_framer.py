@@ -179,6 +179,12 @@ def test_each_protocol_has_its_own_gap(protocol, network, short, long):
     assert (pieces(short), pieces(long)) == (1, 2)
 
 
+def test_an_untimed_read_inside_a_frame_counts_with_the_next():
+    reads = zip((READ[:3], READ[3:6], READ[6:]), (0.1, None, 0.2), strict=True)
+    (frame,) = frames_of(Chunk(LINK, *read) for read in reads)
+    assert frame.record.arrivals == ((3, 0.1), (5, 0.2))
+
+
 def live(*events):
     """What is out before the input ends."""
     pipeline = Pipeline()

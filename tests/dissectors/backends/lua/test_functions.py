@@ -6,7 +6,7 @@ import pytest
 
 from bustap import describe
 from dissectors.backends.lua.generator import LuaGenerator, literal
-from dissectors.language import BYTES, INT, NUMBER, TEXT, Expr, Function
+from dissectors.language import BYTES, INT, NUMBER, TEXT, Function
 from dissectors.language.expressions import Call
 from dissectors.language.nodes import walk
 from dissectors.language.texts import scaled
@@ -28,8 +28,8 @@ def _reachable():
     found = {}
     while waiting:
         value = waiting.pop()
-        if isinstance(value, Expr):
-            waiting += [part.function for part in value.parts() if isinstance(part, Call)]
+        if isinstance(value, Call):
+            waiting += [value.function, *value.arguments]
         elif isinstance(value, Function) and value.name not in found:
             found[value.name] = value
             waiting += value.needs
