@@ -6,7 +6,6 @@ from textual import events
 from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen, Screen
-from textual.widget import AwaitMount
 
 from sniffer.tui import keyboard
 from sniffer.tui.model.capture import Capture
@@ -48,19 +47,10 @@ class BustapApp(App[None]):
     async def on_event(self, event: events.Event) -> None:
         if self.capture and isinstance(event, events.InputEvent) and not _is_hover(event):
             self.capture.worker.put_screen_first()
-        if isinstance(event, events.Key | events.Paste) and not event.is_forwarded:
-            await self._await_screen()
-            if self.app_focus and await keyboard.act_on(self, event):
-                return
-        await super().on_event(event)
-
-    async def _await_screen(self) -> None:
-        """A screen that the key before has opened takes this one."""
-        screen = self.screen
-        if not screen.is_mounted:
-            await AwaitMount(screen, [screen])
-        if screen.focused is None and self.app_focus:
-            screen.focus_next()
+        if not (isinstance(event, events.Key | events.Paste) and self.app_focus):
+            await super().on_event(event)
+        elif self.is_running and self.return_code is None:
+            await keyboard.act_on(self, event)
 
     def action_help(self) -> None:
         self.push_screen(Help())

@@ -7,6 +7,7 @@ letters of a filter would be taken for commands.
 
 from textual import events
 from textual.app import App
+from textual.widget import AwaitMount
 from textual.widgets import Input
 
 _AS_LATIN = str.maketrans(
@@ -16,18 +17,19 @@ _AS_LATIN = str.maketrans(
 """The same keys in the Russian layout, which many users of these devices have switched on."""
 
 
-async def act_on(app: App[None], event: events.Key | events.Paste) -> bool:
-    """False if it is left for Textual to deal with."""
-    focused = app.focused
+async def act_on(app: App[None], event: events.Key | events.Paste) -> None:
+    screen = app.screen
+    if not screen.is_mounted:
+        # The key before has opened it.
+        await AwaitMount(screen, [screen])
+    focused = screen.focused or screen.focus_next()
     if isinstance(event, events.Paste):
         typed = " ".join(event.text.splitlines())
     else:
         typed = event.character or "" if event.is_printable else ""
     if isinstance(focused, Input) and typed:
         focused.replace(typed, *sorted(focused.selection))
-        return True
-    if isinstance(event, events.Paste):
-        return True
-    bindings = app.screen.active_bindings
-    found = bindings.get(event.key) or bindings.get(typed.translate(_AS_LATIN))
-    return found is not None and await app.run_action(found.binding.action, found.node)
+    elif isinstance(event, events.Key):
+        bindings = screen.active_bindings
+        if found := bindings.get(event.key) or bindings.get(typed.translate(_AS_LATIN)):
+            await app.run_action(found.binding.action, found.node)

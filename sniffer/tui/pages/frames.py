@@ -93,6 +93,8 @@ class FramesPage(Page):
 
     def set_filter(self, text: str) -> None:
         self.cancel_search()
+        if not self.capture.filtering or self.capture.filtering.progress() is None:
+            self.list.hold()
         self.capture.set_filter(text)
         self._preferences.remember(self.capture.filter_text)
         self.filter_bar.show_applied()

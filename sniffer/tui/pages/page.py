@@ -34,9 +34,6 @@ class Page(Vertical):
         """Show the capture as it is now. Called several times a second while the page is open."""
         raise NotImplementedError
 
-    def on_mount(self) -> None:
-        self.catch_up()
-
     def device(self, wanted: DeviceId) -> Device | None:
         return next((d for d in self.capture.survey.snapshot.devices if d.id == wanted), None)
 

@@ -58,6 +58,7 @@ class Browser(Screen[None]):
             HealthPage(capture),
         )
         self._chosen = 0
+        self._mounting: AwaitMount | None = None
         self._tabs, self._status, self._keys = KeyStrip(), Caption(), KeyBar()
         self._status.paper = "text on bar"
         self._message: tuple[str, float] = ("", 0.0)
@@ -85,7 +86,7 @@ class Browser(Screen[None]):
 
     def catch_up(self) -> None:
         capture, following = self.capture, self.frames.list.following
-        if capture.closed:
+        if capture.closed or not self.app.is_running:
             return
         if self._saving and self._saving.finished:
             saving, self._saving = self._saving, None
@@ -152,11 +153,12 @@ class Browser(Screen[None]):
 
     async def _mount_pages(self) -> None:
         """Not at the start, where they would hold up the first rows."""
-        for page in self._pages:
-            if not page.is_attached:
+        if self._mounting is None and self.is_attached:
+            for page in self._pages[1:]:
                 page.display = False
-                self.mount(page, before=self._status)
-        await AwaitMount(self, self._pages)
+            self._mounting = self.mount(*self._pages[1:], before=self._status)
+        if self._mounting:
+            await self._mounting
 
     def action_save(self) -> None:
         if self._saving:

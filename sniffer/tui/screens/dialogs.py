@@ -37,7 +37,10 @@ class Buttons(KeyStrip):
 
 
 class Dialog(ModalScreen[None]):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "close")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "close"),
+        Binding("ctrl+c,ctrl+q", "app.quit", priority=True),
+    ]
 
     def __init__(self, heading: str, buttons: Mapping[str, str], *parts: Widget) -> None:
         super().__init__()

@@ -101,9 +101,13 @@ class FrameList(Table):
             self._wanted = self._numbers[max(min(row, self.count - 1), 0)]
             super().move(row)
 
-    def pause(self) -> None:
-        if self.following and self.count:
+    def hold(self) -> None:
+        """Stay with the frame under the cursor, even if it only stands in for another."""
+        if self.count:
             self._wanted = self._numbers[self.cursor]
+
+    def pause(self) -> None:
+        self.hold()
         self.following = False
 
     def slide(self, top: int) -> None:

@@ -73,6 +73,7 @@ class Scroller(Lines, can_focus=True):
 
     def reveal(self, row: int) -> None:
         if not self.size.height:
+            self._room_before = 0
             return
         if not self.top - self.room <= row < self.top + 2 * self.room:
             self.top = row - self.room // 2
