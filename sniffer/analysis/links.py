@@ -24,8 +24,8 @@ class LinkState:
 
 def _stream_name(link: Link) -> str:
     """Without the client's port, so that a device stays the same when its master reconnects."""
-    ports = re.findall(r":(\d{1,5})\b(?![:.\]])", link.name) if link.network else []
-    client = max(ports, key=int, default="0")
-    if len(ports) > 1 or int(client) >= 32768:
-        return re.sub(rf":{client}\b(?![:.\]])", "", link.name, count=1)
+    ports = list(re.finditer(r":(\d{1,5})\b(?![:.\]])", link.name)) if link.network else []
+    client = max(ports, key=lambda port: int(port[1]), default=None)
+    if client and (len(ports) > 1 or int(client[1]) >= 32768):
+        return link.name[: client.start()] + link.name[client.end() :]
     return link.name
