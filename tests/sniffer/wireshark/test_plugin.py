@@ -13,7 +13,7 @@ from sniffer.wireshark.check import alone
 from sniffer.wireshark.plugin import plugin_source
 from tests.support import ROOT, mutations, program, run_bustap
 from tests.support.files import ip, pcap, udp
-from tests.support.protocol_examples import owen_read
+from tests.support.protocol_examples import from_device, owen_read
 from tests.support.traffic import frames_of
 from tests.support.wireshark import default_plugin, export, packets, shown
 
@@ -104,6 +104,14 @@ def test_fields_cover_the_bytes_that_they_do_in_python(tmp_path):
                 ranges = [(int(it.pos) - start, int(it.size)) for it in fields]
                 assert (node.start, node.end - node.start) in ranges, (frame, node)
     assert compared > 3000
+
+
+def test_the_items_of_an_array_do_not_each_repeat_its_bytes(tmp_path):
+    array = from_device(7, 17, b"\x01\x01" + bytes(500))
+    path = export(frames_of(mutations.records_of([("dibus", [array])])), tmp_path / "x.pcapng")
+    values = packets(path)[0]["dibus.value"]
+    assert len(values) == 500
+    assert sum(int(it.size) for it in values) <= len(array)
 
 
 def test_a_finding_is_an_expert_item_with_its_severity_and_advice(tmp_path):

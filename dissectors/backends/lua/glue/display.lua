@@ -45,6 +45,8 @@ local function add_nodes(parent, names, nodes)
       end
     elseif node.reading and names.value_fields then
       local item = parent:add(Fields.by_name[names.reading.name], range, title)
+      -- tshark prints each field's bytes, so a list's items must not each cover the whole list.
+      if type(node.reading.value) == "table" then range = range_of(node.view, node.first, 0) end
       add_leaves(item:set_text(title), names, range, node.reading.value)
     else
       add_nodes(parent:add(range, title or field.label), names, node)
