@@ -30,6 +30,18 @@ _COLOURS = {
     "plugin1": ("#c9d67a", "#5d6b00"),
 }
 
+_OF_SIXTEEN = {
+    "cursor": ("#0000aa", "#55ffff"),
+    "bar": ("#000000", "#ffffff"),
+    "resting": ("#555555", "#aaaaaa"),
+    "accent": ("#55ffff", "#0000aa"),
+    "good": ("#55ff55", "#00aa00"),
+    "owen": ("#55ff55", "#00aa00"),
+    "dibus": ("#ff55ff", "#aa00aa"),
+    "modbus": ("#ffffff", "#0000aa"),
+}
+"""For a terminal with 16 colours, where the nearest to many of the above is a grey."""
+
 
 def colour(name: str, dark: bool) -> str:
     return _COLOURS[name][not dark]
@@ -45,9 +57,10 @@ def protocol_colour(protocol: str | None) -> str:
 
 
 @lru_cache(1024)
-def style_of(words: str, dark: bool) -> Style:
+def style_of(words: str, dark: bool, sixteen: bool) -> Style:
     """As Rich's style definitions, with our colours: "bold error on bar". Later words win."""
-    named = (colour(word, dark) if word in _COLOURS else word for word in words.split())
+    colours = _COLOURS | _OF_SIXTEEN if sixteen else _COLOURS
+    named = (colours[word][not dark] if word in colours else word for word in words.split())
     return Style.parse(" ".join(named))
 
 

@@ -130,4 +130,5 @@ class DevicesPage(Page):
             in_milliseconds(survey.reply_history(device.id)),
             protocol_colour(device.protocol),
             empty="No timed replies",
+            joined=False,
         )

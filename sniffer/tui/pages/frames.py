@@ -56,7 +56,7 @@ class FramesPage(Page):
         self._advice = Facts(grows=True, id="advice")
         self._advice.paper = "text on bar"
         self.list.moved, self.list.chosen = lambda: self.browser.catch_up(), self.action_partner
-        self.fields.moved, self.bytes.moved = self._light_field, self._find_field
+        self.fields.moved, self.bytes.moved = self._find_bytes, self._find_field
         self._shown: tuple[Frame | None, object] = (None, None)
         self._needle: Needle | None = None
         self.search: Search | None = None
@@ -247,7 +247,7 @@ class FramesPage(Page):
     def _conclude(self, search: Search) -> None:
         if search.found is None:
             among = " among the filtered frames" * bool(self.capture.filtering)
-            self.browser.say(search.failure or f"No {self._sought}{among}")
+            self.browser.say(search.failure or f"No {self._sought} was found{among}")
             return
         self.go_to(search.found)
         if search.wrapped:
@@ -286,7 +286,12 @@ class FramesPage(Page):
         is_part = node is not None and node.end - node.start < len(self.bytes.raw)
         self.bytes.light(*((node.start, node.end) if node and is_part else (0, 0)))
 
+    def _find_bytes(self) -> None:
+        self.list.pause()
+        self._light_field()
+
     def _find_field(self) -> None:
+        self.list.pause()
         self.fields.select_byte(self.bytes.byte)
         if node := self.fields.current:
             self.bytes.light(node.start, node.end, move_cursor=False)

@@ -86,4 +86,5 @@ class HealthPage(Page):
                 Fact("Try", finding.advice),
                 Fact("Seen", f"{occurrences(finding)} [{finding.code}]", "muted"),
             ]
+        self._advice.display = bool(facts)
         self._advice.show([fact for fact in facts if fact.text])

@@ -51,11 +51,10 @@ class KeyStrip(Caption):
         for key, label in self._keys:
             x -= length(label)
             if x < 0:
-                self.press(key)
+                if len(key) == 1 and isinstance(self.screen.focused, Input):
+                    self.screen.focus_next()
+                self.app.simulate_key(key)
                 return
-
-    def press(self, key: str) -> None:
-        self.app.simulate_key(key)
 
 
 class KeyBar(KeyStrip):

@@ -67,8 +67,9 @@ class FieldTree(Scroller):
         paths = (path for each in self._branches for path in _holding(each.node, offset))
         path = min(paths, key=_narrowest_field, default=None)
         if path:
-            self._folded -= {_label(node) for node in path[:-1]}
-            self._lay_out()
+            if hiding := self._folded & {_label(node) for node in path[:-1]}:
+                self._folded -= hiding
+                self._lay_out()
             self._select(path[-1])
 
     def move(self, row: int) -> None:

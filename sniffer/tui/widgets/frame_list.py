@@ -107,7 +107,8 @@ class FrameList(Table):
             self._wanted = self._numbers[self.cursor]
 
     def pause(self) -> None:
-        self.hold()
+        if self.following:
+            self.hold()
         self.following = False
 
     def slide(self, top: int) -> None:

@@ -100,13 +100,15 @@ class Lines(Widget):
         return [strip.crop(crop.x, crop.right) for strip in strips]
 
     def _make_strip(self, line: Line, edge: Piece | None, width: int, dark: bool) -> Strip:
+        sixteen = self.app.console.color_system in ("standard", "windows")
+
         def segment(text: str, style: str) -> Segment:
-            return Segment(printable(text), style_of(f"{self.paper} {style}", dark))
+            return Segment(printable(text), style_of(f"{self.paper} {style}", dark, sixteen))
 
         segments = Segment.adjust_line_length(
             [segment(*piece) for piece in line if piece[0]],
             width - bool(edge),
-            style_of(self.paper, dark),
+            style_of(self.paper, dark, sixteen),
         )
         strip = Strip([*segments, segment(*edge)] if edge else segments, width)
         for line_filter in self.get_line_filters():

@@ -76,8 +76,11 @@ def sparkline(points: History, cells: int) -> str:
     values = [amount for _, amount in points]
     if len(set(values)) < 2:
         return ""
-    last = len(values) - 1
-    sampled = [values[round(dot * last / (2 * cells - 1))] for dot in range(2 * cells)]
+    # Of the values that share a dot, the most unusual one stands, so that spikes stay.
+    usual = sorted(values)[len(values) // 2]
+    bounds = (dot * len(values) // (2 * cells) for dot in range(2 * cells + 1))
+    runs = (values[start : max(end, start + 1)] for start, end in pairwise(bounds))
+    sampled = [max(run, key=lambda amount: abs(amount - usual)) for run in runs]
     dots = [(x, 3 - y) for x, y in enumerate(_scaled(sampled, 4))]
     return "".join(chr(_BRAILLE + each) for each in _dots(dots, cells, 1, False)[0])
 

@@ -72,8 +72,10 @@ class Table(Scroller):
 
     def draw_rows(self, rows: range, width: int) -> Sequence[Line]:
         shown = [self.row(index) for index in rows]
-        gap = 2 if width >= _ROOMY else 1
-        widths = self._arrange(shown, width - _GUTTER - 1, gap)
+        gap, room = 2 if width >= _ROOMY else 1, width - _GUTTER - 1
+        widths = self._arrange(shown, room, gap)
+        if sum(widths.values()) + 2 * len(widths) <= room:
+            gap = 2
         places = tuple((place, size, self.columns[place].right) for place, size in widths.items())
         heading = Row(tuple((column.title, "bold muted") for column in self.columns))
         lines = [_line(heading, places, gap, width, " ", "on bar")] * self.heading_height

@@ -107,3 +107,16 @@ async def test_keys_work_in_the_russian_layout():
     async with viewing(FAULTY) as user:
         await user.does("к", "─ Frame 3 ")
         await user.leaves_by("й")
+
+
+@in_a_loop
+async def test_the_mouse_opens_the_filter_completes_it_and_leaves_it():
+    async with viewing(FAULTY) as user:
+        await user.clicks("press /")
+        await user.sees("Complete")
+        user.type("owen.")
+        await user.clicks("owen.hash", times=2)
+        await user.sees(r"Filter ✔ owen\.hash ")
+        await user.clicks("Devices")
+        await user.sees("Asked")
+        await user.does("1", "press /")

@@ -80,3 +80,9 @@ def test_any_numbers_can_be_plotted(values):
         text = "".join(text for line in plot.draw(*size) for text, _ in line)
         assert any("⠁" <= each <= "⣿" for each in text) == (size != (1, 1))
     assert len(sparkline(points, 8)) == 8 * (len(set(values)) > 1)
+
+
+@pytest.mark.parametrize("place", [0, 41, 99])
+def test_a_sparkline_keeps_a_single_spike(place):
+    line = sparkline(tuple((time, float(time == place)) for time in range(100)), 8)
+    assert len(line.replace("⣀", "")) == 1
