@@ -4280,11 +4280,14 @@ function Framer:only_glitches_before(at)
 end
 
 function Framer:is_credible(pattern, at, length)
-  local data = self.buffer
+  local data, last = self.buffer, self.link.last_pattern
+  local whole_read = at == self.reads[#self.reads].at and at + length == #data
+  -- A garbled wire is rich in what passes for a frame where there is no checksum.
+  local expected = self.link.network or whole_read or (last and last.protocol == pattern.protocol)
+  if not (pattern.framing.checked or expected) then return false end
   if self:only_glitches_before(at) then return true end
   local before = data:sub(math.max(at - HEADER_BYTES, self.taken) + 1, at)
   if pattern.framing.wraps(before, data:sub(at + 1, at + length)) then return false end
-  local whole_read = at == self.reads[#self.reads].at and at + length == #data
   return not pattern.doubtful or whole_read or (pattern.weak and self:knows(pattern.protocol, at))
 end
 

@@ -91,6 +91,12 @@ def test_a_frame_cut_short_is_shown_with_the_next_one():
     ]
 
 
+def test_a_wire_does_not_slip_into_a_protocol_without_a_checksum():
+    garbled = bytes.fromhex("601e00000006060600000600")
+    records = framed(spaced(READ + garbled + READ))
+    assert [record[1] for record in records if record[2]] == ["modbus-rtu"] * 2
+
+
 def test_noise_is_not_kept_for_ever_and_claims_no_link():
     dice = random.Random(4)
     reads = [(dice.randbytes(dice.randint(1, 60)), 0.001 * n) for n in range(1500)]
