@@ -1,5 +1,6 @@
 """The application: the start screen or an open capture, and the keys that work in both."""
 
+from time import monotonic
 from typing import ClassVar
 
 from textual import events
@@ -35,6 +36,7 @@ class BustapApp(App[None]):
         super().__init__()
         self.capture, self._opener = capture, opener
         self.preferences = preferences
+        self.last_input = 0.0
         self._browser: Browser | None = None
         self.register_theme(DARK)
         self.register_theme(LIGHT)
@@ -46,6 +48,7 @@ class BustapApp(App[None]):
 
     async def on_event(self, event: events.Event) -> None:
         if self.capture and isinstance(event, events.InputEvent) and not _is_hover(event):
+            self.last_input = monotonic()
             self.capture.worker.put_screen_first()
         if not (isinstance(event, events.Key | events.Paste) and self.app_focus):
             await super().on_event(event)

@@ -5,6 +5,7 @@ import gc
 import os
 import signal
 import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -18,12 +19,15 @@ from sniffer.tui.model.saving import rescue
 
 _SWITCH_INTERVAL = 0.001
 """A repaint takes the GIL many times; at Python's usual 5 ms each, a key would lag."""
+_NEVER = 1 << 30
+_COLLECT_EVERY, _COLLECT_AFTER_REST = 30.0, 2.0
 
 
 def run(opener: Opener, capture: Capture | None, tell: Callable[[str], None]) -> int:
     app = BustapApp(opener, capture, Preferences.load())
     sys.setswitchinterval(_SWITCH_INTERVAL)
     gc.freeze()
+    gc.set_threshold(*gc.get_threshold()[:2], _NEVER)
     gc.enable()
     try:
         asyncio.run(_until_told(app))
@@ -38,7 +42,19 @@ async def _until_told(app: BustapApp) -> None:
         loop = asyncio.get_running_loop()
         loop.add_signal_handler(signal.SIGTERM, app.exit)
         loop.add_signal_handler(signal.SIGHUP, _hang_up, app)
+    collector = asyncio.create_task(_collect_garbage(app))
     await app.run_async()
+    collector.cancel()
+
+
+async def _collect_garbage(app: BustapApp) -> None:
+    """A full collection stops every thread for up to 0.1 s, so it waits for a lull in keys."""
+    while True:
+        await asyncio.sleep(_COLLECT_EVERY)
+        overdue = time.monotonic() + _COLLECT_EVERY
+        while time.monotonic() < min(app.last_input + _COLLECT_AFTER_REST, overdue):
+            await asyncio.sleep(_COLLECT_AFTER_REST)
+        gc.collect()
 
 
 def _hang_up(app: BustapApp) -> None:

@@ -97,7 +97,8 @@ class Lines(Widget):
             self._strip(*(drawn[y] if y < len(drawn) else ((), None)), width, dark)
             for y in crop.line_range
         ]
-        return [strip.crop(crop.x, crop.right) for strip in strips]
+        # Copies, since the compositor ties a strip into a cycle, which must die young.
+        return [Strip(strip, width).crop(crop.x, crop.right) for strip in strips]
 
     def _make_strip(self, line: Line, edge: Piece | None, width: int, dark: bool) -> Strip:
         sixteen = self.app.console.color_system in ("standard", "windows")
