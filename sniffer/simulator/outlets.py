@@ -14,6 +14,9 @@ SETTLE = 0.3
 
 
 class PtyOutlet:
+    name: str
+    _master: int
+
     def __init__(self) -> None:
         if sys.platform == "win32":
             raise BustapError("Windows has no ptys: use --tcp 0")
@@ -26,6 +29,7 @@ class PtyOutlet:
         os.set_blocking(self._master, False)
 
     def wait_for_listener(self) -> None:
+        assert sys.platform != "win32"
         hangups = select.poll()
         hangups.register(self._master, select.POLLHUP)
         while any(event & select.POLLHUP for _, event in hangups.poll(0)):

@@ -50,7 +50,10 @@ class Check:
 
     def _write(self, batches: Iterable[list[Frame]], folder: Path) -> None:
         (folder / _PLUGIN_NAME).write_bytes(self._plugin)
-        with (folder / "capture").open("wb") as capture, (folder / "ours").open("w") as ours:
+        with (
+            (folder / "capture").open("wb") as capture,
+            (folder / "ours").open("w", encoding="utf-8") as ours,
+        ):
             export = start_export("pcapng", capture)
             for frames in batches:
                 export(frames)
@@ -61,7 +64,7 @@ class Check:
         arguments, environment = alone(folder / _PLUGIN_NAME, folder)
         arguments += [*options, "-r", str(folder / "capture")]
         comparison = Comparison(self._decoding)
-        with (folder / "ours").open() as ours:
+        with (folder / "ours").open(encoding="utf-8") as ours:
             for line, packet in zip_longest(ours, self._tshark.packets(arguments, environment)):
                 if line is None or packet is None:
                     yield f"tshark shows {'fewer' if line else 'more'} packets than records"

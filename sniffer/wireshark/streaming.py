@@ -4,6 +4,7 @@ import argparse
 import errno
 import io
 import select
+import sys
 from collections.abc import Callable, Iterator
 
 from sniffer.decoding import Decoding
@@ -50,7 +51,7 @@ def stream(args: argparse.Namespace, find_source: Callable[[], str]) -> None:
 
 def _is_abandoned(pipe: io.BufferedWriter) -> bool:
     """On a silent bus no write would ever find out."""
-    if not hasattr(select, "poll"):
+    if sys.platform == "win32" or not hasattr(select, "poll"):
         return False
     watcher = select.poll()
     watcher.register(pipe, select.POLLERR | select.POLLHUP)

@@ -74,7 +74,7 @@ def other_users(device: str) -> list[str]:
         with suppress(OSError):
             handles = (process / "fd").iterdir()
             if int(process.name) != os.getpid() and any(_leads_to(h, target) for h in handles):
-                name = (process / "comm").read_text(errors="replace").strip()
+                name = (process / "comm").read_text("utf-8", "replace").strip()
                 users.append(f"{name} (process {process.name})")
     return users
 
