@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import BinaryIO
 
 from sniffer.errors import BustapError, UsageError
+from sniffer.sources.opening import PORT_NAME, is_windows_port
 
 
 def open_output(path: str, overwrite: bool, inputs: Sequence[str]) -> BinaryIO:
@@ -14,6 +15,8 @@ def open_output(path: str, overwrite: bool, inputs: Sequence[str]) -> BinaryIO:
     try:
         if path == "-":
             return _open_stdout(inputs)
+        if is_windows_port(path):
+            raise _port_refusal(path)
         try:
             return open(path, "xb")
         except FileExistsError:
@@ -48,12 +51,12 @@ def _check_existing(path: str, overwrite: bool, inputs: Sequence[str]) -> None:
     target = os.stat(path)
     if is_input(target, inputs) and not os.path.samestat(target, os.stat(os.devnull)):
         raise BustapError(f"{path} is also an input: write to another file")
-    if stat.S_ISCHR(target.st_mode) and _is_port(path):
-        raise BustapError(f"{path} is a serial port or a terminal: name a file to write")
+    # By name, since merely opening a port raises DTR and RTS.
+    if stat.S_ISCHR(target.st_mode) and PORT_NAME.fullmatch(os.path.realpath(path)):
+        raise _port_refusal(path)
     if (stat.S_ISREG(target.st_mode) or stat.S_ISBLK(target.st_mode)) and not overwrite:
         raise BustapError(f"{path} exists: choose another name, or add --overwrite")
 
 
-def _is_port(path: str) -> bool:
-    # By name, since merely opening a port raises DTR and RTS.
-    return os.path.realpath(path).startswith(("/dev/tty", "/dev/pts/", "/dev/cu.", "/dev/rfcomm"))
+def _port_refusal(path: str) -> BustapError:
+    return BustapError(f"{path} is a serial port or a terminal: name a file to write")

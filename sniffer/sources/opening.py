@@ -3,6 +3,7 @@
 import os
 import re
 import stat
+import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -12,9 +13,14 @@ from sniffer.line import LineSettings
 from sniffer.sources.base import Source, SourceOptions
 from sniffer.sources.merge import DuplexSource, MergedSource
 
-_PORT_NAME = re.compile(r"/dev/(tty|cu\.|pts/|serial/|rfcomm).*|(\\\\\.\\)?(?i:COM)\d+")
+PORT_NAME = re.compile(r"/dev/(tty|cu\.|pts/|serial/|rfcomm).*|(\\\\\.\\)?(?i:COM)\d+")
 _FILE_LIKE_DEVICE = re.compile(r"/dev/(null|zero|u?random|stdin|fd/\d+)|(?i:nul)")
 _SCHEMES = ("tcp", "rfc2217", "listen", "demo")
+
+
+def is_windows_port(name: str) -> bool:
+    """There a port is in every folder, and even os.stat opens it, which raises DTR and RTS."""
+    return sys.platform == "win32" and PORT_NAME.fullmatch(name) is not None
 
 
 def source_kind(name: str) -> str:
@@ -26,10 +32,12 @@ def source_kind(name: str) -> str:
         return url[1].lower()
     if name.startswith("iface:"):
         return "iface"
+    if is_windows_port(name):
+        return "serial"
     try:
         mode = os.stat(name).st_mode
     except (OSError, ValueError):
-        return "serial" if _PORT_NAME.fullmatch(name) else "file"
+        return "serial" if PORT_NAME.fullmatch(name) else "file"
     return "serial" if stat.S_ISCHR(mode) and not _FILE_LIKE_DEVICE.fullmatch(name) else "file"
 
 

@@ -55,6 +55,15 @@ def test_a_terminal_or_port_is_refused():
             open_output(pty.name, True, [])
 
 
+def test_a_port_is_refused_on_windows_before_it_is_opened(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "platform", "win32")
+    for name in ("COM77", r"\\.\com77"):
+        with pytest.raises(BustapError, match="serial port or a terminal"):
+            open_output(name, True, [])
+    assert os.listdir() == []
+
+
 @posix_only
 def test_a_fifo_and_the_null_device_need_no_permission(tmp_path):
     os.mkfifo(fifo := tmp_path / "fifo")

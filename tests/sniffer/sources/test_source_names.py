@@ -24,6 +24,15 @@ def test_names_are_told_apart(kind, names):
     assert {source_kind(name) for name in names} == {kind}
 
 
+def test_a_windows_port_is_known_without_touching_it(monkeypatch):
+    touched = []
+    with monkeypatch.context() as windows:
+        windows.setattr(sys, "platform", "win32")
+        windows.setattr(os, "stat", touched.append)
+        kind = source_kind("COM77")
+    assert (kind, touched) == ("serial", [])
+
+
 @pytest.mark.parametrize(
     ("names", "options", "advice"),
     [
