@@ -66,7 +66,7 @@ def open(
 ) -> Capture:
     """Open a file, port or gateway, or several, named as on the command line."""
     decoding = Decoding(_listed(protocols), _listed(plugins), _listed(profiles), settings)
-    given = LineSettings.parse(baud, line) if baud is not None or line else None
+    given = LineSettings.given(baud, line)
     options = SourceOptions(line=given, input_format=input_format, reconnect=False)
     keep = compile_filter(filter, Vocabulary(decoding)) if filter else None
     return Capture(Session(_listed(source), options, decoding, keep, duration=duration))

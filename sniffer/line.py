@@ -24,6 +24,11 @@ class LineSettings(NamedTuple):
             raise UsageError(f"baud rate {baud}: it must be above zero")
         return cls(baud or 9600, int(match[1]), match[2], float(match[3]))
 
+    @classmethod
+    def given(cls, baud: int | None, framing: str | None) -> "LineSettings | None":
+        """As `parse`, but None if the user gave neither."""
+        return cls.parse(baud, framing) if baud is not None or framing else None
+
     @property
     def framing(self) -> str:
         return f"{self.data_bits}{self.parity}{self.stop_bits:g}"

@@ -181,7 +181,6 @@ def _entry(table: Mapping[str, Any], rules: ProfileRules) -> dict[str, Any]:
             entry["scale"] = float(scale)
     for number, label in _get(table, "labels", {}).items():
         with _at("labels"), _at(number):
-            entry.setdefault("labels", {})[number_between(number, -(2**53), 2**53)] = _typed(
-                label, str
-            )
+            labels = entry.setdefault("labels", {})
+            labels[number_between(number, -(2**53), 2**53)] = _typed(label, str)
     return entry

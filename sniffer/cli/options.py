@@ -124,6 +124,10 @@ def add_selection_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "-Y", "--filter", metavar="FILTER", help="display filter, such as 'owen.value > 80'"
     )
+    add_stopping_options(group)
+
+
+def add_stopping_options(group: "argparse._ActionsContainer") -> None:
     group.add_argument("-c", "--count", metavar="N", type=count, help="stop after N frames")
     group.add_argument("--duration", metavar="S", type=seconds, help="stop after S seconds")
 
@@ -137,9 +141,8 @@ def source_options_of(
     args: argparse.Namespace, notify: Callable[[str], None] = tell
 ) -> SourceOptions:
     baud = None if args.baud == "auto" else args.baud
-    line = LineSettings.parse(baud, args.line) if baud or args.line else None
     return SourceOptions(
-        line=line,
+        line=LineSettings.given(baud, args.line),
         auto_baud=args.baud == "auto",
         input_format=args.input_format,
         encoding=args.encoding,

@@ -24,8 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--format", choices=("text", "json", "html"), help="default: by extension, else text")
     add("-w", "--write", metavar="FILE", help="write the report to FILE, not to stdout")
     add("--overwrite", action="store_true", help="replace FILE if it exists")
-    add("-c", "--count", metavar="N", type=options.count, help="stop after N frames")
-    add("--duration", metavar="S", type=options.seconds, help="stop after S seconds")
+    options.add_stopping_options(parser)
     # A filter would take replies from their requests, and the diagnosis would be false.
     parser.set_defaults(filter=None)
     options.add_decoding_options(parser)

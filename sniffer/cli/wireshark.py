@@ -72,7 +72,10 @@ def _generate(args: argparse.Namespace) -> int:
 def _version(tshark: Tshark) -> tuple[int, ...]:
     version = tshark.version()
     if version < OLDEST_WIRESHARK:
-        raise BustapError(f"{tshark.path} is {_dotted(version)}; the plugin needs 4.0 or later")
+        oldest = _dotted(OLDEST_WIRESHARK)
+        raise BustapError(
+            f"{tshark.path} is {_dotted(version)}; the plugin needs {oldest} or later"
+        )
     return version
 
 
@@ -138,4 +141,4 @@ def _check(args: argparse.Namespace) -> int:
 def _batches(session: Session) -> Iterator[list[Frame]]:
     """Ctrl-C ends a live source, and the check goes on with what was read."""
     with session.stopping_on_signals():
-        yield from with_progress(session, True)
+        yield from with_progress(session)

@@ -5,9 +5,7 @@ from functools import partial
 
 from sniffer.decoding import Decoding
 from sniffer.errors import BustapError
-from sniffer.events import SHARED, Link, Record
-from sniffer.framing.context import Context
-from sniffer.framing.framer import Framer
+from sniffer.events import Link, Record
 from sniffer.line import LineSettings
 from sniffer.probe.sampling import Sample, Sampler
 from sniffer.probe.search import Search, explain
@@ -19,8 +17,7 @@ PATIENCE = 10.0
 
 
 def intact_frames(decoding: Decoding, data: bytes) -> list[Record]:
-    framer = Framer(decoding.index, Context(Link("probe")), SHARED)
-    return [record for record in framer.feed(data, None) + framer.flush() if record.intact]
+    return [record for record in decoding.records_in(data, Link("probe")) if record.intact]
 
 
 def probe(

@@ -73,7 +73,7 @@ def _session(args: argparse.Namespace, source: str) -> Session:
         raise UsageError(f"baud rate {args.baud!r}: give a number, or auto")
     baud = int(args.baud) if args.baud.isdecimal() else None
     framing = None if args.line == "unset" else args.line
-    line = LineSettings.parse(baud, framing) if baud is not None or framing else None
+    line = LineSettings.given(baud, framing)
     # No messages: Wireshark shows all of stderr as an error, and a lost link is a packet anyway.
     options = SourceOptions(line=line, auto_baud=args.baud == "auto")
     decoding = _decoding(args)

@@ -6,10 +6,9 @@ from typing import Any
 
 from sniffer.analysis import Bus, Diagnosis
 from sniffer.analysis.clock import duration
+from sniffer.outputs.clock import is_dated
 
 LONGEST_VALUE = 60
-_FIRST_DATE, _LAST_DATE = 1e8, 2.5e11
-"""Times outside these count from the start of a log, not from 1970."""
 
 
 def counted(count: int, noun: str) -> str:
@@ -27,7 +26,7 @@ def span(seconds: float | None) -> str:
 def moment(time: float | None, pattern: str = "%Y-%m-%d %H:%M:%S") -> str:
     if time is None:
         return ""
-    if _FIRST_DATE < time < _LAST_DATE:
+    if is_dated(time):
         return datetime.fromtimestamp(time, UTC).strftime(pattern)
     return f"{time:.3f} s"
 

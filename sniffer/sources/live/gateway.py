@@ -8,7 +8,7 @@ from sniffer.line import LineSettings
 from sniffer.sources.live import telnet
 from sniffer.sources.live.clock import elapsed
 from sniffer.sources.live.connection import Connection, ConnectionLostError, Notify
-from sniffer.sources.live.sockets import keep_alive, parse_address, receive
+from sniffer.sources.live.sockets import keep_alive, loss, parse_address, receive
 
 CONNECT_TIMEOUT = 10.0
 HANDSHAKE_TIMEOUT = 5.0
@@ -98,7 +98,7 @@ class Rfc2217Gateway(_Gateway):
             try:
                 self._socket.sendall(commands)
             except OSError as error:
-                raise ConnectionLostError(f"connection lost ({error.strerror or error})") from None
+                raise loss(error) from None
         return data
 
     def _warn(self, text: str) -> None:

@@ -41,6 +41,10 @@ def keep_alive(sock: socket.socket) -> None:
                 sock.setsockopt(socket.IPPROTO_TCP, getattr(socket, option), value)
 
 
+def loss(error: OSError) -> ConnectionLostError:
+    return ConnectionLostError(f"connection lost ({error.strerror or error})")
+
+
 def receive(sock: socket.socket) -> bytes:
     """One read from a socket that was reported readable."""
     try:
@@ -48,7 +52,7 @@ def receive(sock: socket.socket) -> bytes:
     except BlockingIOError:
         return b""
     except OSError as error:
-        raise ConnectionLostError(f"connection lost ({error.strerror or error})") from None
+        raise loss(error) from None
     if not data:
         raise ConnectionClosedError("connection closed by the other side")
     return data

@@ -179,12 +179,12 @@ class StoredRecords:
         for count, time in record.arrivals or ((len(record.raw), record.end_time),):
             data, start = record.raw[start : start + count], start + count
             last = self._joining
-            same = last and (last.link, last.time, last.direction) == (
-                record.link,
-                time,
-                record.direction,
-            )
-            if last and same and len(last.data) < MAX_READ:
+            read = record.link, time, record.direction
+            if (
+                last
+                and (last.link, last.time, last.direction) == read
+                and len(last.data) < MAX_READ
+            ):
                 last.data += data
             else:
                 yield from self.flush()
