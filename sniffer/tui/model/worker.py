@@ -10,8 +10,10 @@ from sniffer.errors import BustapError
 Steps = Generator[bool, None, None]
 """Yields after each slice: True if it did something, False if it waits for more frames."""
 
-_SCREEN_FIRST = 0.04
+_SCREEN_FIRST = 0.06
 """Seconds for which background work pauses after a key, so that the repaint has the GIL."""
+_HANDOVER = 0.0001
+"""A thread that lets go of the GIL only for a read has it back before the screen's has woken."""
 _IDLE_POLL = 0.05
 _URGENT_SLICES = 8
 """How many slices the jobs that the user waits for get, for each slice of the others."""
@@ -68,8 +70,7 @@ class Worker:
 
     def give_way(self) -> None:
         """For background threads to call between slices."""
-        if (pause := self._resume_at - time.monotonic()) > 0:
-            time.sleep(pause)
+        time.sleep(max(self._resume_at - time.monotonic(), _HANDOVER))
 
     def close(self) -> None:
         self._closing = True
