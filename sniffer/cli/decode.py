@@ -1,20 +1,18 @@
 """`bustap decode`: frames to stdout, and to a file."""
 
 import argparse
-import os
+import gc
 import sys
 from contextlib import ExitStack
 from typing import BinaryIO
 
 from sniffer.cli import options
-from sniffer.cli.main import tell
+from sniffer.cli.listing import Listing
 from sniffer.cli.progress import with_progress
 from sniffer.errors import BustapError, UsageError
 from sniffer.frame import Frame
-from sniffer.outputs.formats import FORMATS, Export, format_for, start_export
+from sniffer.outputs.formats import FORMATS, format_for, start_export
 from sniffer.outputs.recording import open_output
-from sniffer.outputs.text import GLITCHES_SHOWN, TextFormatter
-from sniffer.session import Session
 from sniffer.sources.files.opening import hex_source
 
 
@@ -53,6 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    # Frames hold no cycles, so there is little for the collector to find.
+    gc.set_threshold(100_000)
     if args.hex is not None and args.sources:
         raise UsageError('--hex takes the place of a source; put all the bytes in one "..."')
     sources = (
@@ -63,17 +63,17 @@ def run(args: argparse.Namespace) -> int:
         session.stopping_on_signals(),
         ExitStack() as stack,
     ):
-        listing = _Listing(args, session)
         saved = None
         if args.write:
-            saved = _Saved(
-                args, stack.enter_context(open_output(args.write, args.overwrite, args.sources))
-            )
-        for frames in with_progress(session, not (listing.export and sys.stdout.isatty())):
+            file = stack.enter_context(open_output(args.write, args.overwrite, args.sources))
+            saved = _Saved(args, file)
+        listing = Listing(args, session)
+        stack.callback(listing.flush)
+        for frames in with_progress(session, not (listing.is_printed and sys.stdout.isatty())):
             if saved:
                 saved.write(frames)
             listing.write(frames)
-        listing.finish()
+    listing.conclude()
     return 0
 
 
@@ -92,64 +92,3 @@ class _Saved:
             raise
         except OSError as error:
             raise BustapError(f"cannot write {self._name}: {error.strerror}") from None
-
-
-class _Listing:
-    def __init__(self, args: argparse.Namespace, session: Session) -> None:
-        self._live, self._saving = session.source.live, bool(args.write)
-        self._frames = self._intact = 0
-        self._filtered = bool(args.filter)
-        self._text = TextFormatter(
-            verbose=args.verbose or args.hex is not None,
-            colour=_wants_colour(),
-            streams=len(args.sources) > 1 and not args.duplex,
-            fold_glitches=not (args.verbose or args.filter or args.hex),
-        )
-        self.export: Export | None = None
-        if args.quiet or args.write == "-":
-            return
-        if args.format == "text":
-            self.export = lambda frames: sys.stdout.write(self._text.lines(frames))
-        else:
-            spreadsheet = args.format == "readings" and not sys.stdout.isatty()
-            self.export = start_export(
-                args.format, sys.stdout.buffer, args.decimal_comma, spreadsheet
-            )
-
-    def write(self, frames: list[Frame]) -> None:
-        self._frames += len(frames)
-        self._intact = self._intact or sum(frame.record.intact for frame in frames)
-        if not (self.export and frames):
-            return
-        try:
-            self.export(frames)
-            if self._live:
-                sys.stdout.flush()
-        except BrokenPipeError:
-            # `| head` has seen enough, but a file being made from a file must still be whole.
-            if self._live or not self._saving:
-                raise
-            self.export = None
-
-    def finish(self) -> None:
-        if self._text.glitches > GLITCHES_SHOWN:
-            hidden = self._text.glitches - GLITCHES_SHOWN
-            _after_the_frames(
-                f"{hidden} more glitches not listed; -V lists them, `bustap report` explains them"
-            )
-        if self._frames > 1 and not self._intact and not self._filtered:
-            _after_the_frames(
-                "no intact frame: check the baud rate and parity (`bustap probe`), "
-                "and try swapping A and B"
-            )
-
-
-def _after_the_frames(message: str) -> None:
-    sys.stdout.flush()
-    tell(message)
-
-
-def _wants_colour() -> bool:
-    understood = os.name != "nt" or "WT_SESSION" in os.environ
-    unwanted = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
-    return sys.stdout.isatty() and understood and not unwanted

@@ -9,7 +9,10 @@ from msgspec.json import Encoder
 from sniffer.frame import Frame
 
 Export = Callable[[list[Frame]], object]
+Render = Callable[[list[Frame]], bytes]
 FORMATS = ("pcapng", "pcap", "jsonl", "csv", "readings")
+_PLAIN_ASCII = bytes(range(0x7F))
+_encode_lines = Encoder().encode_lines
 
 
 def format_for(path: str) -> str:
@@ -20,14 +23,12 @@ def format_for(path: str) -> str:
     )
 
 
-def start_export(
-    name: str, file: BinaryIO, decimal_comma: bool = False, for_spreadsheet: bool = True
-) -> Export:
+def start_export(name: str, file: BinaryIO, decimal_comma: bool = False) -> Export:
     """Writes the format's header now. Flushing and closing the file are the caller's."""
-    if name == "jsonl":
-        return _json_lines(file)
-    if name in ("csv", "readings"):
-        return _table(name, file, decimal_comma, for_spreadsheet)
+    if name not in ("pcap", "pcapng"):
+        header, render = line_format(name, decimal_comma, for_spreadsheet=True)
+        file.write(header)
+        return lambda frames: file.write(render(frames))
     from sniffer.outputs.pcap import PcapWriter
     from sniffer.outputs.pcapng import PcapngWriter
 
@@ -40,26 +41,10 @@ def start_export(
     return write
 
 
-def _json_lines(file: BinaryIO) -> Export:
-    encode = Encoder().encode_lines
-
-    def write(frames: list[Frame]) -> None:
-        data = encode([frame.facts() for frame in frames])
-        file.write(data if data.isascii() and b"\x7f" not in data else _escape_invisible(data))
-
-    return write
-
-
-def _escape_invisible(lines: bytes) -> bytes:
-    """JSON allows DEL, C1 controls and line separators in a string; terminals and scripts trip."""
-    text = lines.decode()
-    for character in set(text):
-        if character > "~" and not character.isprintable() and character <= "\uffff":
-            text = text.replace(character, f"\\u{ord(character):04x}")
-    return text.encode()
-
-
-def _table(name: str, file: BinaryIO, decimal_comma: bool, for_spreadsheet: bool) -> Export:
+def line_format(name: str, decimal_comma: bool, for_spreadsheet: bool) -> tuple[bytes, Render]:
+    """The header of jsonl, csv or readings, and what turns frames into its lines."""
+    if name == "jsonl":
+        return b"", _json_lines
     from sniffer.outputs.tables import FRAME_COLUMNS, READING_COLUMNS, Table
 
     table = Table(decimal_comma)
@@ -67,5 +52,18 @@ def _table(name: str, file: BinaryIO, decimal_comma: bool, for_spreadsheet: bool
         (FRAME_COLUMNS, table.frames) if name == "csv" else (READING_COLUMNS, table.readings)
     )
     # Excel reads UTF-8 only after a byte-order mark.
-    file.write(table.text([columns]).encode("utf-8-sig" if for_spreadsheet else "utf-8"))
-    return lambda frames: file.write(table.text(rows(frames)).encode())
+    header = table.text([columns]).encode("utf-8-sig" if for_spreadsheet else "utf-8")
+    return header, lambda frames: table.text(rows(frames)).encode()
+
+
+def _json_lines(frames: list[Frame]) -> bytes:
+    data = _encode_lines([frame.facts() for frame in frames])
+    return data if data.isascii() and b"\x7f" not in data else _escape_invisible(data)
+
+
+def _escape_invisible(lines: bytes) -> bytes:
+    """JSON allows DEL, C1 controls and line separators in a string; terminals and scripts trip."""
+    for character in set(lines.translate(None, _PLAIN_ASCII).decode()):
+        if not character.isprintable() and character <= "\uffff":
+            lines = lines.replace(character.encode(), b"\\u%04x" % ord(character))
+    return lines

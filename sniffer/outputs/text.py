@@ -2,31 +2,21 @@
 
 from collections.abc import Iterator
 
-from dissectors.bus import GLITCH
 from dissectors.results import Finding, TreeNode
 from sniffer.escaping import printable
 from sniffer.frame import Frame
 from sniffer.outputs.clock import Clock
 
-GLITCHES_SHOWN = 2
 _MOST_PARTIES = 10_000
 _ROLES = {"request": "req", "response": "rsp", None: "   "}
 _COLOURS = {"error": "31", "warning": "33", "note": "2"}
 
 
 class TextFormatter:
-    def __init__(
-        self,
-        verbose: bool = False,
-        colour: bool = False,
-        streams: bool = False,
-        fold_glitches: bool = False,
-    ) -> None:
+    def __init__(self, verbose: bool = False, colour: bool = False, streams: bool = False) -> None:
         self._verbose, self._colour, self._streams = verbose, colour, streams
-        self._fold_glitches = fold_glitches
         self._clock = Clock()
         self._parties: dict[tuple[str | None, str | None, str | None], str] = {}
-        self.glitches = 0
 
     def lines(self, frames: list[Frame]) -> str:
         lines, clock, parties = [], self._clock.text, self._parties
@@ -45,8 +35,6 @@ class TextFormatter:
             if record.link.network or self._streams:
                 line = f"{line}  @ {record.link.name}"
             if findings:
-                if self._is_folded(findings):
-                    continue
                 line = self._flagged(line, findings)
             elif not line.isprintable():
                 line = printable(line)
@@ -55,12 +43,6 @@ class TextFormatter:
                 lines += map(printable, _details(frame))
         lines.append("")
         return "\n".join(lines)
-
-    def _is_folded(self, findings: list[Finding]) -> bool:
-        if not self._fold_glitches or findings[0].code != GLITCH.code:
-            return False
-        self.glitches += 1
-        return self.glitches > GLITCHES_SHOWN
 
     def _flagged(self, line: str, findings: list[Finding]) -> str:
         if not self._verbose:

@@ -12,9 +12,9 @@ start = time.perf_counter()
 child = subprocess.Popen(sys.argv[1:], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
 lines = sum(block.count(b"\\n") for block in iter(lambda: child.stdout.read1(1 << 20), b""))
 status = child.wait()
-peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-peak /= 2**20 if sys.platform == "darwin" else 2**10
-print(json.dumps([time.perf_counter() - start, peak, lines, status]))
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+peak = used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+print(json.dumps([time.perf_counter() - start, peak, lines, status, used.ru_utime + used.ru_stime]))
 """
 
 
@@ -23,6 +23,7 @@ class Run(NamedTuple):
     megabytes: float
     lines: int
     status: int
+    cpu_seconds: float
 
 
 def run_once(command):

@@ -56,26 +56,27 @@ def write_user0(path, frames, count):
     return path
 
 
+def cost(run):
+    return f"{run.seconds:.2f} s ({run.cpu_seconds:.2f} s CPU), {run.megabytes:.0f} MB"
+
+
 def race(work, path, count, ours, theirs, must, repeats):
     """One row. Both sides must print a line for each frame, or the race is void."""
     commands = [[*BUSTAP, "decode", path, *ours], ["tshark", "-n", "-r", path, *theirs]]
     us, them = side_by_side(commands, repeats)
     assert us.lines == count and them.lines >= count, (us, them)
-    both = (f"{run.seconds:.2f} s, {run.megabytes:.0f} MB" for run in (us, them))
-    return (f"{count:,} {work}", *both, f"{them.seconds / us.seconds:.2f}x", must)
+    return (f"{count:,} {work}", cost(us), cost(them), f"{them.seconds / us.seconds:.2f}x", must)
 
 
 def rows(folder, counts):
     for count in counts:
         path = write_user0(folder / "modbus.pcap", modbus_frames, count)
-        repeats = 5 if count <= 100_000 else 1
+        repeats = 5 if count <= 100_000 else 3
         yield race(
             "Modbus RTU frames to summary lines", path, count, [], USER0_AS_RTU, "0.5x; 1x", repeats
         )
         as_json = ["--format", "jsonl"], [*USER0_AS_RTU, "-T", "ek"]
-        yield race(
-            "Modbus RTU frames to JSON Lines", path, count, *as_json, "1.5x; 3x", min(repeats, 3)
-        )
+        yield race("Modbus RTU frames to JSON Lines", path, count, *as_json, "1.5x; 3x", repeats)
     plugin = ["-X", f"lua_script:{ROOT / 'lua' / 'bustap.lua'}"]
     path = write_user0(folder / "vendors.pcap", vendor_frames, counts[0])
     yield race(
@@ -89,7 +90,7 @@ def rows(folder, counts):
     line = size / LINE_RATE
     yield (
         f"{size:,} random bytes",
-        f"{run.seconds:.2f} s, {run.megabytes:.0f} MB",
+        cost(run),
         f"{line:.1f} s on a 921,600-baud line",
         f"{line / run.seconds:.1f}x",
         "5x; 20x",

@@ -1,0 +1,97 @@
+"""What `bustap decode` prints on stdout, and what it has to say afterwards."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from dissectors.bus import is_glitch
+from sniffer.cli.main import tell
+from sniffer.frame import Frame
+from sniffer.outputs.formats import line_format
+from sniffer.outputs.second_core import SharedRenderer
+from sniffer.outputs.text import TextFormatter
+from sniffer.session import Session
+
+GLITCHES_SHOWN = 2
+
+
+class Listing:
+    def __init__(self, args: argparse.Namespace, session: Session) -> None:
+        self._live, self._saving = session.source.live, bool(args.write)
+        self._filtered = bool(args.filter)
+        self.is_printed = not (args.quiet or args.write == "-")
+        verbose = args.verbose or args.hex is not None
+        self._folds = self.is_printed and args.format == "text" and not (verbose or args.filter)
+        self._frames = self._glitches = 0
+        self._any_intact = False
+        self._render: Callable[[list[Frame]], Any]
+        self._print: Callable[[Any], object]
+        if args.format == "text":
+            streams = len(args.sources) > 1 and not args.duplex
+            self._render = TextFormatter(verbose, _wants_colour(), streams).lines
+            self._print = sys.stdout.write
+        else:
+            spreadsheet = args.format == "readings" and not sys.stdout.isatty()
+            header, self._render = line_format(args.format, args.decimal_comma, spreadsheet)
+            self._print = sys.stdout.buffer.write
+            self._show([header])
+        self._shared: SharedRenderer[Any] = SharedRenderer(self._render, session.decoding)
+
+    def write(self, frames: list[Frame]) -> None:
+        self._frames += len(frames)
+        self._any_intact = self._any_intact or any(frame.record.intact for frame in frames)
+        if self._folds:
+            frames = [frame for frame in frames if frame.dissector or not self._is_folded(frame)]
+        if frames and self.is_printed:
+            # A filter has dissected the frames already.
+            alone = self._live or self._filtered
+            self._show([self._render(frames)] if alone else self._shared.add(frames))
+
+    def flush(self) -> None:
+        try:
+            self._show(self._shared.finish())
+        finally:
+            self._shared.close()
+
+    def conclude(self) -> None:
+        if self._glitches > GLITCHES_SHOWN:
+            _after_the_frames(
+                f"{self._glitches - GLITCHES_SHOWN} more glitches not listed; "
+                "-V lists them, `bustap report` explains them"
+            )
+        if self._frames > 1 and not self._any_intact and not self._filtered:
+            _after_the_frames(
+                "no intact frame: check the baud rate and parity (`bustap probe`), "
+                "and try swapping A and B"
+            )
+
+    def _is_folded(self, frame: Frame) -> bool:
+        if not is_glitch(frame.raw):
+            return False
+        self._glitches += 1
+        return self._glitches > GLITCHES_SHOWN
+
+    def _show(self, outputs: Iterable[Any]) -> None:
+        try:
+            for output in outputs if self.is_printed else ():
+                self._print(output)
+            if self._live:
+                sys.stdout.flush()
+        except BrokenPipeError:
+            # `| head` has seen enough, but a file being made from a file must still be whole.
+            if self._live or not self._saving:
+                raise
+            self.is_printed = False
+
+
+def _after_the_frames(message: str) -> None:
+    sys.stdout.flush()
+    tell(message)
+
+
+def _wants_colour() -> bool:
+    understood = os.name != "nt" or "WT_SESSION" in os.environ
+    unwanted = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    return sys.stdout.isatty() and understood and not unwanted
