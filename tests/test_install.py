@@ -39,7 +39,7 @@ def test_it_runs_when_installed_outside_the_checkout(tmp_path, package):
     python = scripts / Path(sys.executable).name
     run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", package(tmp_path))
     # The libraries are borrowed, but not the link to the checkout that lies among them.
-    Path(paths["purelib"], "libraries.pth").write_text(sysconfig.get_path("purelib"))
+    Path(paths["purelib"], "libraries.pth").write_text(sysconfig.get_path("purelib"), "utf-8")
     away = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": ""}}
 
     assert str(home) in run(python, "-c", "import sniffer; print(sniffer.__file__)", **away)

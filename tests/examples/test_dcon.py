@@ -1,15 +1,12 @@
 """The plugin that docs/adding-a-protocol.md teaches with."""
 
-import os
 import re
-
-import pytest
 
 import bustap
 from bustap import describe
 from sniffer.decoding import Decoding
 from sniffer.wireshark.plugin import plugin_source
-from tests.support import ROOT, decode_records, mutations, program, run_bustap
+from tests.support import ROOT, decode_records, mutations, posix_only, program, run_bustap
 from tests.support.files import ip, pcap, udp
 from tests.support.terminal import Terminal
 from tests.support.wireshark import home_at, packets, shown
@@ -50,13 +47,13 @@ def test_it_takes_no_frame_from_the_built_in_protocols():
     assert decode_records("--plugin", PLUGIN, mixed) == decode_records(mixed)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a pty")
+@posix_only
 def test_the_tui_shows_it(tmp_path):
     with Terminal("view", "--plugin", PLUGIN, LOG, env=home_at(tmp_path)) as terminal:
         assert terminal.expect("channel 3 = -2.356")
 
 
-def test_lua_agrees_also_on_damaged_frames(tmp_path):
+def test_lua_agrees_also_on_damaged_frames():
     frames = [it.raw for it in bustap.open(LOG, plugins=PLUGIN)]
     exchanges = [("dcon", frames[at : at + 2]) for at in range(0, len(frames), 2)]
     reads = [raw for _, raws in [*exchanges, *mutations.mutated(exchanges * 20, 1)] for raw in raws]

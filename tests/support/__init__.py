@@ -12,6 +12,8 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BUSTAP = [sys.executable, "-m", "bustap"]
 
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs ptys, FIFOs or POSIX signals")
+
 
 def unavailable(what):
     """Skip on a user's machine; fail in CI, where everything must be there."""
@@ -27,8 +29,23 @@ def corpus(name):
     return path
 
 
+def corpus_frames(name):
+    lines = corpus(f"frames/{name}.jsonl").read_text(encoding="utf-8").splitlines()
+    return [json.loads(line) for line in lines]
+
+
 def program(name):
     return shutil.which(name) or unavailable(name)
+
+
+def tshark_output(*args, stdin=b""):
+    command = [program("tshark"), *args]
+    return subprocess.run(command, input=stdin, capture_output=True, check=True).stdout.decode()
+
+
+def tshark_fields(path, *args):
+    """A line for each packet."""
+    return tshark_output("-r", path, "-T", "fields", *args).splitlines()
 
 
 def run_bustap(*args, stdin=b"", **options):

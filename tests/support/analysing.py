@@ -3,23 +3,16 @@
 from sniffer.analysis import Analysis
 from sniffer.decoding import Decoding
 from sniffer.events import Chunk, Link
-from sniffer.pipeline import Pipeline
 from sniffer.simulator.adapters import reads
 from sniffer.simulator.bus import transmissions
+from tests.support.traffic import frames_of
 
 DECODING = Decoding()
 
 
-def frames_of(events):
-    pipeline = Pipeline(DECODING)
-    for event in events:
-        yield from pipeline.feed(event)
-    yield from pipeline.finish()
-
-
 def analyse(events):
     analysis = Analysis(DECODING.problems())
-    for frame in frames_of(events):
+    for frame in frames_of(events, DECODING):
         analysis.add(frame)
     analysis.finish()
     return analysis

@@ -1,13 +1,11 @@
 """Short ways to dissect one frame or one exchange, and to look at the result."""
 
-import json
 from functools import cache
 
 import bustap
 from sniffer.decoding import Decoding
 from sniffer.events import Link, Record
 from sniffer.pipeline import Pipeline
-from tests.support import corpus
 from tests.support.protocol_examples import EXCHANGES
 
 EXAMPLES = dict(EXCHANGES)
@@ -76,8 +74,3 @@ def nodes(node):
 def bytes_of(frame, field):
     """The wire bytes that the detail view marks for each occurrence of a field."""
     return [frame.raw[n.start : n.end] for n in nodes(frame.tree()) if n.field == field]
-
-
-def corpus_frames(name):
-    lines = corpus(f"frames/{name}.jsonl").read_text(encoding="utf-8").splitlines()
-    return [json.loads(line) for line in lines]

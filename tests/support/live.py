@@ -167,7 +167,7 @@ class Running:
 
     @property
     def stderr(self):
-        return (self._folder / "stderr").read_text()
+        return (self._folder / "stderr").read_text("utf-8")
 
     def wait_for_message(self, text, count=1):
         wait_until(lambda: self.stderr.count(text) >= count or self.process.poll() is not None)
@@ -206,7 +206,8 @@ def ser2net(executable, folder, device, accepter):
     config.write_text(
         "connection: &bus\n"
         f"  accepter: {accepter},127.0.0.1,{port}\n"
-        f"  connector: serialdev,{device},2400n81,local\n"
+        f"  connector: serialdev,{device},2400n81,local\n",
+        "utf-8",
     )
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with background(executable, "-n", "-u", "-c", config, "-P", folder / "ser2net.pid", **quiet):
@@ -216,7 +217,7 @@ def ser2net(executable, folder, device, accepter):
 
 def is_listening(port):
     """Found out without connecting, which would take a one-client server's only place."""
-    return f"0100007F:{port:04X} 00000000:0000 0A" in Path("/proc/net/tcp").read_text()
+    return f"0100007F:{port:04X} 00000000:0000 0A" in Path("/proc/net/tcp").read_text("utf-8")
 
 
 def require_capture_rights():

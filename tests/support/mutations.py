@@ -1,16 +1,14 @@
 """Example and corpus frames as records, whole and with seeded damage."""
 
-import json
 import random
 
-from dissectors.protocols.dibus.wire import xor32
 from dissectors.protocols.owen.frame import from_letters
 from dissectors.registry import PROTOCOLS
 from sniffer.events import Link, Record
 from sniffer.framing.patterns import intact_test
-from tests.support import corpus
+from tests.support import corpus_frames
 from tests.support.files import with_crc
-from tests.support.protocol_examples import EXCHANGES, owen_wire
+from tests.support.protocol_examples import EXCHANGES, dibus, owen_wire
 
 _INTACT = {each.name: intact_test(each) for each in PROTOCOLS}
 _TELLING_BYTES = (0, 1, 2, 0x7F, 0x80, 0xF0, 0xFF, 0x25, 0x5C, 0x22, 0x98, 0xD8)
@@ -24,8 +22,7 @@ def example_exchanges():
 def corpus_exchanges():
     exchanges = []
     for protocol, name in (("owen", "owen"), ("pulsarm", "pulsar"), ("dibus", "dibus")):
-        for line in corpus(f"frames/{name}.jsonl").read_text(encoding="utf-8").splitlines():
-            entry = json.loads(line)
+        for entry in corpus_frames(name):
             if entry["role"] == "request" or not exchanges or exchanges[-1][0] != protocol:
                 exchanges.append((protocol, []))
             exchanges[-1][1].append(bytes.fromhex(entry["hex"]))
@@ -53,9 +50,7 @@ def _resealed(protocol, raw, dice):
     if protocol == "dibus":
         data = _changed(raw[14:-4], dice)
         data_type = dice.choice((raw[7], raw[7], dice.randrange(40)))
-        header = raw[:7] + bytes([data_type]) + len(data).to_bytes(2, "little")
-        parts = (part + xor32.python(part).to_bytes(4, "little") for part in (header, data) if part)
-        return b"".join(parts)
+        return dibus(raw[:3], raw[3:6], raw[6], data_type, data)
     return with_crc(_changed(raw[:-2], dice)) if protocol == "modbus-rtu" else _changed(raw, dice)
 
 

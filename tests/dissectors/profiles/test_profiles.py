@@ -133,7 +133,7 @@ MODBUS = 'protocol = "modbus"\n[values]\n'
 )
 def test_a_wrong_file_is_refused_with_its_name_and_the_key(tmp_path, text, said):
     path = tmp_path / "wrong.toml"
-    path.write_text(text)
+    path.write_text(text, "utf-8")
     with pytest.raises(bustap.BustapError) as caught:
         bustap.dissect(b"", profiles=path)
     assert str(caught.value).startswith(f"{path}: ")
@@ -150,7 +150,7 @@ def test_the_command_lists_profiles_and_prints_one_that_loads_again(tmp_path):
 
 
 def test_a_run_of_pulsar_addresses_keeps_its_leading_zeros(tmp_path):
-    (tmp_path / "pair.toml").write_text('protocol = "pulsarm"\naddresses = 2')
+    (tmp_path / "pair.toml").write_text('protocol = "pulsarm"\naddresses = 2', "utf-8")
     request = pulsar.frame("00107081", 4, b"", b"\0\1")
     (frame,) = bustap.dissect(request, profiles=f"107080={tmp_path / 'pair.toml'}")
     assert (frame.device, frame.channel) == ("00107080", 2)

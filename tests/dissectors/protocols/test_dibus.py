@@ -3,11 +3,11 @@
 import pytest
 
 import bustap
+from tests.support import corpus_frames
 from tests.support.dissecting import (
     EXAMPLES,
     bytes_of,
     codes,
-    corpus_frames,
     guessed,
     listed,
     one,
@@ -190,13 +190,15 @@ def test_nan_in_an_array_is_null():
 def test_floats_in_a_byte_array(tmp_path):
     assert reply("dibus: reply of another type").fields["dibus.alternative"].endswith("[0.15625]")
     path = tmp_path / "probe.toml"
-    path.write_text('protocol = "dibus"\nvalues."byte 35" = { name = "rate", type = "f32" }')
+    path.write_text(
+        'protocol = "dibus"\nvalues."byte 35" = { name = "rate", type = "f32" }', "utf-8"
+    )
     assert sure(reply("dibus: reply of another type", profiles=path)) == {"rate": 0.15625}
 
 
 def test_a_redirected_value_is_not_the_redirecting_device_s(tmp_path):
     path = tmp_path / "gateway.toml"
-    path.write_text('protocol = "dibus"\nvalues."word 1" = { name = "own", scale = 10 }')
+    path.write_text('protocol = "dibus"\nvalues."word 1" = { name = "own", scale = 10 }', "utf-8")
     assert sure(reply("dibus: fetch news", profiles=path)) == {"own": 420}
     assert sure(reply("dibus: redirect", profiles=path)) == {"word 1 of 23.42.6": 42}
     assert listed(request("dibus: redirect twice"), "dibus.packet_type") == [9, 9, 4]

@@ -114,7 +114,7 @@ def test_a_faulty_frame_gets_just_its_finding(case):
 
 def test_a_modbus_float_that_is_nan(tmp_path):
     path = tmp_path / "meter.toml"
-    path.write_text('protocol = "modbus"\nvalues."holding 0".type = "f32"')
+    path.write_text('protocol = "modbus"\nvalues."holding 0".type = "f32"', "utf-8")
     frame = placed("modbus-tcp", modbus_tcp(h("10 0000 0002 04 7FC00000")), profile=str(path))
     assert (frame.values[0].value, frame.findings[0].code) == (None, "modbus.not_a_number")
 

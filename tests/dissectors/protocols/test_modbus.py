@@ -2,7 +2,6 @@
 
 import json
 import struct
-import subprocess
 from copy import deepcopy
 
 import pytest
@@ -16,7 +15,7 @@ from pymodbus.pdu import other_message as other
 from pymodbus.pdu import register_message as registers
 
 from sniffer.decoding import Decoding
-from tests.support import program
+from tests.support import tshark_output
 from tests.support.dissecting import (
     EXAMPLES,
     bytes_of,
@@ -217,13 +216,8 @@ def _as_pcap(frames):
     return file
 
 
-def _tshark(*arguments, stdin=b""):
-    command = [program("tshark"), *arguments]
-    return subprocess.run(command, input=stdin, capture_output=True, check=True).stdout.decode()
-
-
 def test_fields_have_wireshark_s_names_and_values():
-    theirs = {line.split("\t")[2] for line in _tshark("-G", "fields").splitlines()}
+    theirs = {line.split("\t")[2] for line in tshark_output("-G", "fields").splitlines()}
     known = Decoding().known
     ours = {field.name for name in MODBUS_FRAMINGS for field in known[name].fields()}
     assert ours - theirs == {"modbus_ascii.lrc"}
@@ -231,7 +225,7 @@ def test_fields_have_wireshark_s_names_and_values():
     exchanges = [EXAMPLES[f"modbus-tcp: {name}"] for name in MODBUS_PDUS]
     wire = [(bool(at), raw) for frames in exchanges for at, raw in enumerate(frames)]
     columns = [part for name in sorted(ours & theirs) for part in ("-e", name)]
-    packets = json.loads(_tshark("-r", "-", "-T", "json", *columns, stdin=_as_pcap(wire)))
+    packets = json.loads(tshark_output("-r", "-", "-T", "json", *columns, stdin=_as_pcap(wire)))
     decoded = [
         placed("modbus-tcp", *each[: at + 1]) for each in exchanges for at in range(len(each))
     ]
@@ -283,7 +277,8 @@ def test_a_profile_types_registers_and_never_half_of_a_value(tmp_path):
         "holding 0" = { name = "flow", type = "f32", word_order = "little" }
         "holding 2" = { name = "level", type = "i16", scale = 0.1 }
         "holding 3" = { name = "tag", type = "text", words = 2 }
-        "holding 5" = { name = "total", type = "u32", scale = 10 }"""
+        "holding 5" = { name = "total", type = "u32", scale = 10 }""",
+        "utf-8",
     )
     frames = modbus_rtu(h("03 0000 0006")), modbus_rtu(h("03 0C 00004020 FFFD 41424300 0001"))
     expected = {"flow": 2.5, "level": -0.3, "tag": "ABC", "holding 5": 1}

@@ -3,16 +3,8 @@
 import pytest
 
 import bustap
-from tests.support import corpus
-from tests.support.dissecting import (
-    bytes_of,
-    codes,
-    corpus_frames,
-    one,
-    reply,
-    request,
-    sure,
-)
+from tests.support import corpus, corpus_frames
+from tests.support.dissecting import bytes_of, codes, one, reply, request, sure
 from tests.support.protocol_examples import (
     OWEN_ERRORS,
     f24,

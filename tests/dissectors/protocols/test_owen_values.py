@@ -50,7 +50,7 @@ def every_type(tmp_path_factory):
     hashes = {name: hashed for hashed, name in enumerate(types, 1)}
     entries = [f'0x{hashed:04X} = {{ type = "{name}" }}' for name, hashed in hashes.items()]
     path = tmp_path_factory.mktemp("profiles") / "types.toml"
-    path.write_text("\n".join(['protocol = "owen"', "[values]", *entries]))
+    path.write_text("\n".join(['protocol = "owen"', "[values]", *entries]), "utf-8")
     return str(path), hashes
 
 

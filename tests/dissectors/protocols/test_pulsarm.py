@@ -3,11 +3,11 @@
 import pytest
 
 import bustap
+from tests.support import corpus_frames
 from tests.support.dissecting import (
     EXAMPLES,
     bytes_of,
     codes,
-    corpus_frames,
     guessed,
     listed,
     one,

@@ -12,7 +12,8 @@ from sniffer.simulator.adapters import ADAPTERS
 from sniffer.simulator.bus import transmissions
 from sniffer.simulator.faults import FAULTS
 from sniffer.simulator.scenario import DEVICES, Scenario
-from tests.support.analysing import alarms, analyse, findings, frames_of, simulated
+from tests.support.analysing import alarms, analyse, findings, simulated
+from tests.support.traffic import frames_of
 
 # The finding that a fault must raise, and then the other alarms that it may.
 RAISES = {

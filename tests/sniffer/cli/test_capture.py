@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from tests.support import BUSTAP, decode_records, program, run_bustap
+from tests.support import BUSTAP, decode_records, posix_only, run_bustap, tshark_output
 from tests.support.live import (
     DEADLINE,
     REPLY,
@@ -12,7 +12,6 @@ from tests.support.live import (
     Pty,
     Server,
     background,
-    posix_only,
     running,
     wait_until,
 )
@@ -31,8 +30,7 @@ def wire_bytes(*files):
 
 
 def tshark_count(file):
-    done = subprocess.run([program("tshark"), "-r", file], capture_output=True, check=True)
-    return len(done.stdout.splitlines())
+    return len(tshark_output("-r", file).splitlines())
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])

@@ -11,14 +11,13 @@ import subprocess
 import pytest
 
 from sniffer.simulator.protocols import dibus, pulsar
-from tests.support import BUSTAP, ROOT, corpus, decode_records, run_bustap
+from tests.support import BUSTAP, ROOT, corpus, decode_records, posix_only, run_bustap
 from tests.support.traffic import awkward_bus
 
 MIXED, FAULTY = ROOT / "captures" / "mixed.pcapng", ROOT / "captures" / "faulty.pcapng"
 KEYS = """number time stream protocol status role address reply_to latency raw
     summary values fields findings"""
 EXCHANGE = b"0.10 01 03 03 E8 00 02 44 7B\n0.12 01 03 04 52 66 57 07 75 66\n"
-posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and pipes")
 
 
 def device_says(text):
@@ -87,7 +86,7 @@ def test_count_and_duration_and_filter_keep_the_numbers():
 def test_a_written_capture_reads_back_to_the_same_records(tmp_path, kind, timed):
     sent = list(awkward_bus(300, 5, 0.3, 0.1, 0.1))
     lines = (f"{f'{each.end:.6f}' * timed} {each.data.hex(' ')}\n" for each in sent)
-    (tmp_path / "in.txt").write_text("".join(lines))
+    (tmp_path / "in.txt").write_text("".join(lines), "utf-8")
     first = decode_records(tmp_path / "in.txt", "--baud", 9600, "-w", tmp_path / f"out.{kind}")
     again = decode_records(tmp_path / f"out.{kind}")
     assert len(first) > 600

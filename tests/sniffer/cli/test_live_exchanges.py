@@ -152,7 +152,7 @@ def test_no_system_call_writes_to_a_port_or_socket_or_raises_a_line(stack, tmp_p
     pty.send(REQUEST)
     stack.enter_context(server.accept()).sendall(REQUEST)
     assert tap.finish() == 0
-    trace = (tmp_path / "trace").read_text()
+    trace = (tmp_path / "trace").read_text("utf-8")
     assert set(re.findall(r"(\w+)\(\d+<TCP", trace)) - {"ioctl"} == {"recvfrom"}
     assert set(re.findall(rf"(\w+)\(\d+<{pty.name}\b", trace)) == {"ioctl", "read"}
     assert "TIOCMBIC, [TIOCM_DTR]" in trace

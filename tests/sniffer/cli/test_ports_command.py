@@ -2,8 +2,7 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from sniffer.cli.main import main
 from sniffer.sources.live import ports
-from tests.support import run_bustap
-from tests.support.live import posix_only
+from tests.support import posix_only, run_bustap
 
 
 def test_it_runs_on_this_machine():

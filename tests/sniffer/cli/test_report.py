@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 import pytest
 
 from sniffer.simulator.protocols import dibus, owen
-from tests.support import BUSTAP, ROOT, corpus, run_bustap
+from tests.support import BUSTAP, ROOT, corpus, posix_only, run_bustap
 
 MIXED, FAULTY = ROOT / "captures" / "mixed.pcapng", ROOT / "captures" / "faulty.pcapng"
 
@@ -117,7 +117,7 @@ def test_a_live_healthy_bus(outlet):
     assert {finding["severity"] for finding in found["findings"]} <= {"note"}
 
 
-@pytest.mark.skipif(not hasattr(signal, "SIGHUP"), reason="needs POSIX signals")
+@posix_only
 def test_ctrl_c_ends_the_listening_and_gives_the_report():
     with socket.create_server(("127.0.0.1", 0)) as server:
         server.settimeout(60)

@@ -8,7 +8,7 @@ import pytest
 from sniffer.simulator.bus import transmissions
 from sniffer.simulator.faults import FAULTS
 from sniffer.simulator.scenario import Scenario
-from tests.support import BUSTAP, ROOT, run_bustap
+from tests.support import BUSTAP, ROOT, posix_only, run_bustap
 
 
 def wire(count, **options):
@@ -52,7 +52,7 @@ def test_tcp():
             assert stream.read() == wire(6)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a pty")
+@posix_only
 def test_pty():
     with playing("--pty") as name, open(os.open(name, os.O_RDONLY | os.O_NOCTTY), "rb") as port:
         assert port.read(len(wire(6))) == wire(6)

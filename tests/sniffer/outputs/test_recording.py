@@ -6,7 +6,8 @@ import pytest
 
 from sniffer.errors import BustapError
 from sniffer.outputs.recording import open_output
-from tests.support.live import Pty, posix_only
+from tests.support import posix_only
+from tests.support.live import Pty
 
 
 @pytest.fixture

@@ -1,7 +1,6 @@
 """The simulator's encoders against frames from vendors' documents and other people's clients."""
 
 import csv
-import json
 import struct
 from datetime import datetime
 
@@ -11,12 +10,11 @@ from pymodbus.pdu import DecodePDU
 from sniffer.simulator.bus import transmissions
 from sniffer.simulator.protocols import dibus, modbus, owen, pulsar
 from sniffer.simulator.scenario import Scenario
-from tests.support import corpus
+from tests.support import corpus, corpus_frames
 
 
-def corpus_frames(name):
-    lines = corpus(f"frames/{name}.jsonl").read_text(encoding="utf-8").splitlines()
-    return [(bytes.fromhex(entry["hex"]), entry) for entry in map(json.loads, lines)]
+def with_bytes(name):
+    return [(bytes.fromhex(entry["hex"]), entry) for entry in corpus_frames(name)]
 
 
 def test_owen_hashes():
@@ -27,7 +25,7 @@ def test_owen_hashes():
 
 
 def test_owen_frames():
-    named = [(raw, e["expect"]) for raw, e in corpus_frames("owen") if "name" in e["expect"]]
+    named = [(raw, e["expect"]) for raw, e in with_bytes("owen") if "name" in e["expect"]]
     assert len(named) > 25
     for raw, expect in named:
         body = bytes(
@@ -45,7 +43,7 @@ def test_owen_values():
 
 
 def test_pulsar_frames():
-    framed = [(raw, e["expect"]) for raw, e in corpus_frames("pulsar") if "id_hex" in e["expect"]]
+    framed = [(raw, e["expect"]) for raw, e in with_bytes("pulsar") if "id_hex" in e["expect"]]
     assert len(framed) > 15
     for raw, expect in framed:
         payload = raw[6:-4]
@@ -58,7 +56,7 @@ def test_pulsar_frames():
 
 
 def test_dibus_packets():
-    for raw, entry in corpus_frames("dibus"):
+    for raw, entry in with_bytes("dibus"):
         expect = entry["expect"]
         head = (expect[key] for key in ("recipient", "sender", "packet_type", "data_type"))
         assert dibus.packet(*head, bytes.fromhex(expect["data"])) == raw

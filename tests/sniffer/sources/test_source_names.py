@@ -49,7 +49,7 @@ def test_wrong_usage(names, options, advice):
 
 
 def test_a_file_loads_neither_pyserial_nor_scapy(tmp_path):
-    (log := tmp_path / "log.txt").write_text("0.1 01 03 00 00 00 02 c4 0b\n")
+    (log := tmp_path / "log.txt").write_text("0.1 01 03 00 00 00 02 c4 0b\n", "utf-8")
     script = (
         "import sys; from sniffer.sources.opening import *;"
         f"assert list(open_sources([{str(log)!r}], SourceOptions()));"

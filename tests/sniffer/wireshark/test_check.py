@@ -95,7 +95,7 @@ def test_an_installed_copy_and_its_preferences_change_nothing(tmp_path):
     arguments = ["--tshark", program("tshark"), "--set", "owen.address_bits=11"]
     assert run_bustap("wireshark", "install", *arguments, env=home).returncode == 0
     (tmp_path / ".config/wireshark").mkdir(parents=True, exist_ok=True)
-    (tmp_path / ".config/wireshark/preferences").write_text("owen.address_bits: 11\n")
+    (tmp_path / ".config/wireshark/preferences").write_text("owen.address_bits: 11\n", "utf-8")
     assert_no_difference(OWEN, env=home)
 
 
@@ -103,7 +103,7 @@ def test_an_installed_copy_and_its_preferences_change_nothing(tmp_path):
     ("plugin", "message"), [("", "did not run the plugin"), ("this is no Lua", "tshark failed")]
 )
 def test_a_plugin_that_does_not_load_is_an_error(tmp_path, plugin, message):
-    (tmp_path / "other.lua").write_text(plugin)
+    (tmp_path / "other.lua").write_text(plugin, "utf-8")
     done = check("--lua", tmp_path / "other.lua", OWEN)
     assert (done.returncode, done.stdout) == (1, b"")
     assert message in done.stderr

@@ -10,13 +10,12 @@ import pytest
 
 from sniffer.sources.live.ports import Port
 from sniffer.wireshark import extcap
-from tests.support import ROOT, decode_records, program, run_bustap
+from tests.support import ROOT, decode_records, posix_only, program, run_bustap
 from tests.support.live import DEADLINE, Pty, Server, background, wait_until
 from tests.support.wireshark import home_at
 
 EXTCAP = [sys.executable, "-m", "sniffer.wireshark.extcap"]
 READ = b"#GHHGTMOHHRTO\r"
-posix_only = pytest.mark.skipif(os.name != "posix", reason="needs a FIFO")
 
 
 @pytest.fixture(scope="module")

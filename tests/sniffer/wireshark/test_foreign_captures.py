@@ -86,7 +86,7 @@ CAPTURES = {
 
 @pytest.mark.parametrize("passes", [(), ("-2",)], ids=["one pass", "two passes"])
 @pytest.mark.parametrize("kind", CAPTURES)
-def test_a_mixed_bus_reads_as_in_python(kind, passes, tmp_path):
+def test_a_mixed_bus_reads_as_in_python(kind, passes):
     capture = CAPTURES[kind]()
     records = decode_records("-", stdin=capture)
     found = packets(capture, *passes, "-Y", "bustap.protocol")
@@ -102,7 +102,7 @@ def test_a_mixed_bus_reads_as_in_python(kind, passes, tmp_path):
 
 
 def test_a_real_wire_with_glitches_byte_by_byte():
-    lines = corpus("buses/wizmodbus-9600-8N1.txt").read_text().splitlines()
+    lines = corpus("buses/wizmodbus-9600-8N1.txt").read_text("utf-8").splitlines()
     reads = [line.split(maxsplit=1) for line in lines if line and not line.startswith("#")]
     capture = pcap(USER0, [(float(time), bytes.fromhex(data)) for time, data in reads])
     found = packets(capture, "-Y", "bustap.reply_to || bus.unknown_bytes || bus.damaged")

@@ -45,12 +45,12 @@ def test_without_tshark_the_usual_folders_are_used(tmp_path):
 def test_a_file_of_the_users_is_neither_replaced_nor_removed(tmp_path):
     own = tmp_path / ".local/lib/wireshark/plugins/bustap.lua"
     own.parent.mkdir(parents=True)
-    own.write_text("-- mine")
+    own.write_text("-- mine", "utf-8")
     done = run_bustap("wireshark", "install", env=home_at(tmp_path))
     assert (done.returncode, files_in(tmp_path)) == (1, ["bustap.lua"])
     assert "not bustap's" in done.stderr
     assert b"Left" in run_bustap("wireshark", "uninstall", env=home_at(tmp_path)).stdout
-    assert own.read_text() == "-- mine"
+    assert own.read_text("utf-8") == "-- mine"
 
 
 @pytest.mark.parametrize(

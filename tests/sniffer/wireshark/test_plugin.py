@@ -56,9 +56,9 @@ def test_the_committed_plugin_is_fresh():
 
 def test_generate_replaces_only_an_earlier_plugin(tmp_path):
     path = tmp_path / "my.lua"
-    path.write_text("-- mine")
+    path.write_text("-- mine", "utf-8")
     assert "--overwrite" in run_bustap("wireshark", "generate", "-o", path).stderr
-    path.write_text(FIRST_LINE)
+    path.write_text(FIRST_LINE, "utf-8")
     assert run_bustap("wireshark", "generate", "-o", path).returncode == 0
     assert path.read_bytes() == run_bustap("wireshark", "generate").stdout
 
@@ -148,7 +148,7 @@ def test_preferences_give_profiles_and_settings(tmp_path):
 
 
 def test_a_recursive_and_request_dependent_description(tmp_path):
-    (tmp_path / "toy.py").write_text(TOY)
+    (tmp_path / "toy.py").write_text(TOY, "utf-8")
     decoding, link = Decoding(plugins=[str(tmp_path / "toy.py")]), Link("toy")
     raws = ("02 000001 02 000002 000003", "01020304", "02 000001 05")
     frames = frames_of((Record(link, bytes.fromhex(it), "toy", True) for it in raws), decoding)
@@ -169,7 +169,7 @@ def test_exported_pdus_of_other_programs_still_reach_their_dissector(name):
     assert {"exported_pdu", name.rstrip(b"\0").decode()} <= set(found)
 
 
-def test_damaged_tags_raise_no_lua_error(tmp_path):
+def test_damaged_tags_raise_no_lua_error():
     whole = run_bustap("decode", "-c", 1, "-w", "-", "--write-format", "pcap", OWEN).stdout[40:]
     spoiled = [whole[:cut] for cut in range(len(whole))]
     for value in (0x00, 0x91, 0xCB, 0xDC, 0xFF):

@@ -13,7 +13,7 @@ import pytest
 from sniffer.events import BACKWARD, FORWARD, SHARED, Break
 from sniffer.sources.files.opening import INPUT_FORMATS
 from sniffer.sources.files.text.logs import LOG_FORMATS
-from tests.support import corpus, program
+from tests.support import corpus, posix_only, program
 from tests.support.files import REPLY, REQUEST, Reading, read
 
 Q, R = REQUEST.hex(" ").upper(), REPLY.hex(" ").upper()
@@ -324,7 +324,7 @@ asyncio.run(main())
 """
 
 
-@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pty")
+@posix_only
 @pytest.mark.parametrize("master", ["mbpoll", "pymodbus"])
 def test_real_masters(tmp_path, master):
     if master == "mbpoll":

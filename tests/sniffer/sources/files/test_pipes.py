@@ -7,9 +7,10 @@ import pytest
 from sniffer.events import Chunk, Tick
 from sniffer.sources.base import SourceOptions
 from sniffer.sources.files.opening import open_file
+from tests.support import posix_only
 from tests.support.files import REPLY, REQUEST, Pcapng, holds_modbus, pcap
 
-pytestmark = pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs a FIFO")
+pytestmark = posix_only
 
 PATIENCE = 300
 """Events, most of them Ticks a tenth of a second apart."""

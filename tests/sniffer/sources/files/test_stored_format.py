@@ -14,7 +14,7 @@ from sniffer.outputs import pcapng
 from sniffer.outputs.pcap import PcapWriter
 from sniffer.outputs.pcapng import PcapngWriter
 from sniffer.sources.files.captures import records
-from tests.support import program
+from tests.support import program, tshark_fields
 from tests.support.files import REPLY, REQUEST, Reading, read, with_crc
 
 PORT = Link("/dev/ttyUSB0", LineSettings(19200, 8, "E", 1.5))
@@ -65,9 +65,7 @@ def facts(items):
 
 def tshark(tmp_path, *arguments, writer=PcapngWriter):
     (tmp_path / "in").write_bytes(written(writer=writer))
-    command = [program("tshark"), "-r", tmp_path / "in", "-T", "fields", *arguments]
-    lines = subprocess.run(command, capture_output=True, check=True).stdout.decode().splitlines()
-    return [line.split("\t") for line in lines]
+    return [line.split("\t") for line in tshark_fields(tmp_path / "in", *arguments)]
 
 
 @WRITERS

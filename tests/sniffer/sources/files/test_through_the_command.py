@@ -8,13 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import BUSTAP, corpus, decode_records, program, run_bustap
+from tests.support import BUSTAP, corpus, decode_records, run_bustap, tshark_fields
 from tests.support.files import REPLY, REQUEST, pcap, tcp
-
-
-def tshark_fields(path, *arguments):
-    command = [program("tshark"), "-r", path, "-T", "fields", *arguments]
-    return subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
 
 
 def test_four_tools_logs_give_the_same_six_frames():

@@ -12,18 +12,8 @@ from sniffer.sources.live import gateway
 from sniffer.sources.live.connection import ConnectionLostError, Follower
 from sniffer.sources.live.messages import Kind, Order
 from sniffer.sources.live.outbox import Outbox
-from tests.support import program
-from tests.support.live import (
-    REPLY,
-    REQUEST,
-    Pty,
-    Server,
-    Tap,
-    free_port,
-    posix_only,
-    ser2net,
-    wait_until,
-)
+from tests.support import posix_only, program
+from tests.support.live import REPLY, REQUEST, Pty, Server, Tap, free_port, ser2net, wait_until
 
 
 def test_a_raw_gateway_is_read_and_never_written_to():

@@ -179,7 +179,7 @@ def test_a_port_in_use_names_its_user_and_is_free_after_close():
             tap.wait_for(REQUEST)
 
 
-def test_a_failure_to_open_closes_the_sources_before_it(tmp_path):
+def test_a_failure_to_open_closes_the_sources_before_it():
     with Pty() as pty:
         with pytest.raises(BustapError, match=r"/dev/ttyNOSUCH0: no such port.*bustap ports"):
             Tap(pty.name, "/dev/ttyNOSUCH0")
