@@ -27,7 +27,7 @@ TAG = struct.Struct(">HH")
 
 MAGIC = b"bt"
 HEAD = struct.Struct(">2sBBId")
-"""What the Wireshark plugin reads: magic, version, flags, link number, duration in seconds."""
+"""The record tag begins with: magic, version, flags, link number, duration in seconds."""
 ECHO, UNTIMED, INTACT = 1, 2, 4
 
 ROLES = ("request", "response")
