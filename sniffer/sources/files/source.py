@@ -8,8 +8,9 @@ from sniffer.errors import BustapError
 from sniffer.escaping import printable
 from sniffer.events import Event, Tick
 from sniffer.sources.base import Source, SourceOptions
-from sniffer.sources.files.blocks import TICK, Blocks, gunzip, is_gzip
+from sniffer.sources.files.blocks import TICK, Blocks
 from sniffer.sources.files.detection import MAX_SAMPLE_SIZE, SAMPLE_SIZE, choose_reader
+from sniffer.sources.files.gzipped import gunzip, is_gzip
 from sniffer.sources.files.reader import Reader, Unreadable
 
 

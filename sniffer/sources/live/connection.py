@@ -1,20 +1,11 @@
-"""Something to read from that can go away, and the loop that keeps it open."""
+"""Something to read from that can go away."""
 
-import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Self
 
-from sniffer.errors import BustapError
-from sniffer.sources.live.clock import elapsed
-from sniffer.sources.live.messages import Kind, Order
-from sniffer.sources.live.outbox import Outbox
-
 READ_SIZE = 65536
 READ_TIMEOUT = 0.1
-FIRST_RETRY, LONGEST_RETRY = 0.25, 8.0
-STEADY_AFTER = 10.0
-"""A connection that lasted this long starts the back-off afresh; a shorter one does not."""
 
 Notify = Callable[[str], None]
 
@@ -55,87 +46,3 @@ class Connection(ABC):
 
     def __exit__(self, *exception: object) -> None:
         self.close()
-
-
-class Follower:
-    """Reads a connection until told to stop. Only the first opening has to succeed."""
-
-    def __init__(
-        self, connection: Connection, order: Order, outbox: Outbox, stop: threading.Event
-    ) -> None:
-        self._connection = connection
-        self._order = order
-        self._outbox = outbox
-        self._stop = stop
-        self._delay = FIRST_RETRY
-
-    def run(self) -> None:
-        self._outbox.say(Kind.READY, self._connection.open())
-        while True:
-            opened_at = elapsed()
-            try:
-                self._read()
-                return
-            except ConnectionLostError as error:
-                loss = error
-            finally:
-                # At once: while it is held open, Linux gives a replugged adapter another name.
-                self._connection.close()
-            if isinstance(loss, ConnectionClosedError) and not self._order.reconnect:
-                return
-            self._outbox.say(Kind.BREAK, str(loss))
-            if not self._order.reconnect:
-                raise BustapError(f"{self._order.name}: {loss}; add --reconnect to wait for it")
-            self._notify(f"{loss}; retrying")
-            if elapsed() - opened_at >= STEADY_AFTER:
-                self._delay = FIRST_RETRY
-            if not self._reopen():
-                return
-
-    def _read(self) -> None:
-        connection = self._connection
-        heard_at = checked_at = elapsed()
-        while True:
-            stopping = self._stop.is_set()
-            data = connection.read(0 if stopping else READ_TIMEOUT)
-            if data:
-                self._outbox.put(data, connection.channel, connection.is_tcp)
-            if stopping:
-                return
-            now = elapsed()
-            if data:
-                heard_at = now
-            elif connection.is_tcp and 0 < self._order.silence_timeout <= now - heard_at:
-                self._report_silence()
-                heard_at = float("inf")
-            if now - checked_at >= 1:
-                checked_at = now
-                if overrun := connection.overrun():
-                    self._outbox.say(Kind.OVERRUN, overrun)
-
-    def _report_silence(self) -> None:
-        silence = f"silent for {self._order.silence_timeout:g} s"
-        if self._order.reconnect:
-            raise ConnectionLostError(f"connection {silence}")
-        self._notify(f"{silence}; still listening")
-
-    def _reopen(self) -> bool:
-        lost_at = elapsed()
-        last_failure = ""
-        while True:
-            self._outbox.say(Kind.STATE, f"retrying in {self._delay:g} s")
-            if self._stop.wait(self._delay):
-                return False
-            self._delay = min(2 * self._delay, LONGEST_RETRY)
-            try:
-                opened = self._connection.open()
-            except BustapError as error:
-                if str(error) != last_failure:
-                    last_failure = str(error)
-                    self._outbox.say(Kind.NOTICE, last_failure)
-            else:
-                self._outbox.say(Kind.READY, f"{opened} again, after {elapsed() - lost_at:.1f} s")
-                return True
-
-    def _notify(self, text: str) -> None:
-        self._outbox.say(Kind.NOTICE, f"{self._order.name}: {text}")

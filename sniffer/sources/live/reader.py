@@ -14,7 +14,8 @@ from typing import BinaryIO
 
 from sniffer.errors import BustapError
 from sniffer.sources.live.clock import elapsed
-from sniffer.sources.live.connection import Connection, Follower, Notify
+from sniffer.sources.live.connection import Connection, Notify
+from sniffer.sources.live.follower import Follower
 from sniffer.sources.live.messages import Kind, Message, Order
 from sniffer.sources.live.outbox import Outbox
 

@@ -9,7 +9,8 @@ from sniffer.errors import BustapError, UsageError
 from sniffer.events import Chunk
 from sniffer.line import LineSettings
 from sniffer.sources.live import gateway
-from sniffer.sources.live.connection import ConnectionLostError, Follower
+from sniffer.sources.live.connection import ConnectionLostError
+from sniffer.sources.live.follower import Follower
 from sniffer.sources.live.messages import Kind, Order
 from sniffer.sources.live.outbox import Outbox
 from tests.support import posix_only, program
