@@ -12,7 +12,7 @@ from sniffer.events import SHARED, Link, Record
 from sniffer.framing.context import Context
 from sniffer.framing.framer import Framer
 from sniffer.framing.patterns import PatternIndex
-from sniffer.pairing import Rules
+from sniffer.pairing.rules import Rules
 from sniffer.plugins import load_plugins
 from sniffer.profiles import Catalogue
 

@@ -5,7 +5,7 @@ from sniffer.events import Break, Chunk, Event, Link, Record, Tick
 from sniffer.frame import Frame
 from sniffer.framing.context import Context
 from sniffer.framing.framer import Framer
-from sniffer.pairing import Pairer
+from sniffer.pairing.pairer import Pairer
 
 MOST_LINKS = 4096
 """Beyond this, the link that was opened first is flushed and forgotten."""

@@ -182,7 +182,7 @@ STATED = {
     "Callers": "sniffer.sources.live.source:MAX_CONNECTIONS",
     "Links at once": "sniffer.pipeline:MOST_LINKS",
     "Unknown bytes": "sniffer.framing.remnants:LONGEST_UNKNOWN",
-    "Requests awaiting": "sniffer.pairing:MOST_PENDING_ON_A_NETWORK",
+    "Requests awaiting": "sniffer.pairing.pairer:MOST_PENDING_ON_A_NETWORK",
     "Nesting": "dissectors.backends.generator:DEEPEST",
     "Items": "dissectors.backends.output:MOST_ITEMS",
     "A profile or site": "sniffer.profiles:LARGEST_FILE",

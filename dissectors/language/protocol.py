@@ -111,6 +111,8 @@ class Pairing(Struct, frozen=True, eq=False):
     """A new request replaces the pending one with the same key. By default the address."""
     fits: Operand = True
     """FRAME, which alone could be either, is just what a reply to REQUEST would be."""
+    lookalike: Operand = FRAME == REQUEST
+    """It fits, but could as well be the master's next request: after `patience` it is that."""
     resembles: Operand = False
     """It does not fit, but is still that reply if it comes within `prompt` seconds."""
     reply_alone: Operand = False
@@ -123,7 +125,7 @@ class Pairing(Struct, frozen=True, eq=False):
     """What a reply says its device is, as profiles list it under `models`; else empty."""
     prompt: float = 0.05
     patience: float = 0.45
-    """Seconds after which a frame that could be either is a new request."""
+    """Seconds after which a lookalike is a new request, unless the link's replies are slow."""
     timeout: float = 30.0
     """Seconds after which nothing answers a request."""
 
@@ -132,7 +134,7 @@ class Pairing(Struct, frozen=True, eq=False):
         check_expression(self.role, TEXT, "Pairing.role", FRAME)
         check_expression(self.key, ANY, "Pairing.key", FRAME)
         check_expression(self.model, TEXT, "Pairing.model", FRAME, REQUEST)
-        for name in ("answers", "fits", "resembles"):
+        for name in ("answers", "fits", "lookalike", "resembles"):
             check_expression(getattr(self, name), BOOL, f"Pairing.{name}", FRAME, REQUEST)
         for name in ("reply_alone", "expects_reply", "broadcast"):
             check_expression(getattr(self, name), BOOL, f"Pairing.{name}", FRAME)

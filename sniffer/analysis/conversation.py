@@ -175,7 +175,8 @@ class Conversation:
             # One reply each for the request and its retry: a slow device, not a twin.
             device.answered_after_all(earlier.number)
             self._note_overlap(frame, earlier)
-        else:
+        elif frame.raw != request.record.raw:
+            # A third copy of a write is pairing getting back into step.
             self._note_twin(device, frame.number)
 
     def _note_twin(self, device: DeviceState, number: int) -> None:

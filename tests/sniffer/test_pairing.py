@@ -3,7 +3,7 @@
 import struct
 
 from sniffer.events import BACKWARD, FORWARD, SHARED, Chunk, Link
-from sniffer.pairing import MOST_PENDING_ON_A_NETWORK
+from sniffer.pairing.pairer import MOST_PENDING_ON_A_NETWORK
 from sniffer.simulator.protocols import dibus, owen, pulsar
 from sniffer.simulator.protocols.modbus import rtu_frame
 from tests.support.traffic import frames_of
@@ -35,6 +35,50 @@ def test_a_copy_of_a_write_is_its_reply_unless_it_comes_too_late():
 
 def test_a_slow_device_s_reply_to_a_write_is_no_retry():
     assert story((0, READ), (0.6, REPLY), (1, WRITE), (1.7, WRITE)) == ["req", 1, "req", 3]
+
+
+def test_a_device_that_was_never_heard_gets_less_time_to_repeat_a_write():
+    dead = rtu_frame(4, WRITE[1:-2])
+    known = [(0, READ), (0.016, REPLY)]
+    assert story(*known, (1, dead), (1.2, dead), (1.4, dead))[2:] == ["req"] * 3
+    assert story(*known, (1, WRITE), (1.2, WRITE))[2:] == ["req", 3]
+
+
+def test_a_capture_that_starts_at_an_acknowledgement_gets_into_step():
+    times = (0, 0.3, 0.316, 0.616, 0.632)
+    assert story(*((time, WRITE) for time in times))[2:] == ["rsp", "req", 4]
+
+
+def test_a_habit_of_retries_is_no_echo():
+    cycles = [[(n, READ), (n + 0.1, READ), (n + 0.11, REPLY)] for n in range(4)]
+    assert story(*(step for cycle in cycles for step in cycle))[9:] == ["req", "req", 11]
+
+
+def test_a_sent_line_is_neither_reply_nor_echo_unless_the_log_is_a_tap():
+    assert story(*[(0, WRITE, FORWARD)] * 2, *[(0, READ, FORWARD)] * 2) == ["req"] * 4
+    tap = ((None, data, FORWARD) for data in (READ, REPLY, WRITE, WRITE))
+    assert story(*tap) == ["req", 1, "req", 3]
+
+
+def test_a_reply_that_lost_its_last_byte_is_no_request():
+    reply = paired((0, READ), (0.02, REPLY[:-1]))[1]
+    assert (reply.reply_to, reply.status) == (1, "truncated")
+
+
+def test_a_vendor_function_may_be_acknowledged_by_a_copy():
+    vendor = rtu_frame(9, b"\x64\1\2")
+    assert story((0, vendor), (0.02, vendor), (1, vendor), (2, vendor)) == ["req", 1, "req", "req"]
+
+
+def test_the_next_request_to_a_dead_device_is_no_reading():
+    first, second = (pulsar.frame("00107080", 1, pulsar.mask(n), b"id") for n in (1, 2))
+    assert story((0, first), (1, second)) == ["req", "req"]
+    assert story((0, first), (6, pulsar.frame("00107080", 1, b"\0\0\x20\x41", b"id"))) == ["req", 1]
+
+
+def test_a_partial_echo_may_look_like_another_protocol():
+    ask, answer = (pulsar.frame("01030512", 1, each, b"id") for each in (pulsar.mask(1), b"abcd"))
+    assert story(READ, REPLY, ask, ask[:5], answer)[2:] == ["req", "echo", 3]
 
 
 def test_a_reply_goes_to_the_last_retry():

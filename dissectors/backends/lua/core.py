@@ -42,6 +42,7 @@ _MODULES = {
     "dissect": "output.lua",
     "Records": "records.lua",
     "Assignments": "assignments.lua",
+    "Habits": "habits.lua",
     "Pairer": "pairing.lua",
     "Patterns": "patterns.lua",
     "Framer": "framing.lua",
@@ -120,7 +121,16 @@ def _describe(generator: LuaGenerator, protocol: Protocol) -> dict[str, Any]:
     framing, pairing, function = protocol.framing, protocol.pairing, generator.function
     plain = ("shortest", "longest", "station", "terminator", "priority")
     flags = ("distinctive", "open_ended", "checked")
-    rules = ("role", "answers", "fits", "resembles", "reply_alone", "broadcast", "model")
+    rules = (
+        "role",
+        "answers",
+        "fits",
+        "lookalike",
+        "resembles",
+        "reply_alone",
+        "broadcast",
+        "model",
+    )
     return {
         "name": protocol.name,
         "title": protocol.title,

@@ -77,7 +77,7 @@ def _pairing(unit_at: int, trailer: int) -> Pairing:
         fits=where(
             function.among(5, 6, 21, 22),
             FRAME == REQUEST,
-            where(function == 8, same_start, (FRAME != REQUEST) & ((function > 2) | bits_as_asked)),
+            where(function == 8, same_start, (function > 2) | ((FRAME != REQUEST) & bits_as_asked)),
         ),
         resembles=function.among(5, 6, 22) & same_start,
         expects_reply=~listen_only & (unit != 0) if serial else ~listen_only,

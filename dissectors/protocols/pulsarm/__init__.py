@@ -65,9 +65,13 @@ _SHAPES = (
 )
 
 # Of each function, one side has a fixed length.
-_REQUEST_LENGTHS = {0x04: 10, 0x05: 16, 0x0A: 12, 0x0B: 20, 0x3E: 14}
+_REQUEST_LENGTHS = {0x04: 10, 0x05: 16, 0x0A: 12, 0x3E: 14}
 _WRITES = (0x02, 0x03, 0x08, 0x0F)
 _READS = (0x01, 0x07, 0x0E)
+
+
+def _has_one_bit(frame: Expr) -> Expr:
+    return count(set_bits(little_endian(cut(frame, 6, 10)))) == 1
 
 
 def _request_if(condition: Expr) -> Expr:
@@ -82,6 +86,7 @@ _ROLES = (
         _request_if(_stated_length == lookup(_REQUEST_LENGTHS, _function, 0)),
     ),
     (_function.among(*_WRITES), _request_if(_stated_length != 14)),
+    (_function == 0x0B, _request_if(_stated_length != 12)),
     # Where an archive request has its type's high byte, a reply has a month.
     (_function == 0x06, _request_if((_stated_length == 28) & (byte(FRAME, 11) == 0))),
 )
@@ -91,7 +96,7 @@ for _condition, _then in reversed(_ROLES):
 
 _to_all = cut(FRAME, 0, 4) == BROADCAST
 _same_exchange = SAME_ADDRESS & SAME_FUNCTION & SAME_ID
-_one_channel = count(set_bits(little_endian(cut(REQUEST, 6, 10)))) == 1
+_one_channel = _has_one_bit(REQUEST)
 _names_its_code = _same_exchange & (_function == 0x0A) & (word(REQUEST, 6) == 0)
 
 PULSARM = Protocol(
@@ -127,13 +132,15 @@ PULSARM = Protocol(
             _function.among(0x09, 0x19)
             | ((FRAME != REQUEST) & (_one_channel | ~_function.among(*_READS)))
         ),
+        # A master that keeps one ID sends just this when it goes on to another channel.
+        lookalike=(FRAME == REQUEST) | (_function.among(*_READS) & _has_one_bit(FRAME)),
         resembles=SAME_ADDRESS & SAME_FUNCTION & _one_channel & (SAME_ID | (byte(FRAME, 9) > 0x20)),
         expects_reply=~(_to_all | is_discovery(FRAME)),
         broadcast=_to_all | is_discovery(FRAME),
         # Not the model query: its byte order is unsettled, and its code may be another one.
         model=where(_names_its_code, hexadecimal(word(FRAME, 6, "little"), 4), ""),
-        prompt=0.1,
-        patience=30.0,
+        prompt=0.06,
+        patience=0.9,
     ),
     [LAYOUT, VALUE],
     profiles=PROFILE_RULES,

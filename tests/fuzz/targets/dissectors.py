@@ -5,7 +5,7 @@ An input is a byte each for the protocol, the profile and flags; then a request 
 
 from dissectors.dissector import DECODER_FAILED, Dissector
 from sniffer.events import Link, Record
-from sniffer.pairing import Rules
+from sniffer.pairing.rules import Rules
 from tests.fuzz.downstream import DECODING, pick, use
 from tests.fuzz.sealing import SEALS
 from tests.support.protocol_examples import EXCHANGES
