@@ -39,7 +39,7 @@ from dissectors.protocols.modbus.profile_rules import PROFILE_RULES
 from dissectors.protocols.modbus.shapes import (
     MBAP,
     RTU_SHAPES,
-    TCP_SHAPE,
+    TCP_SHAPES,
     reply_length,
     request_length,
 )
@@ -189,7 +189,7 @@ TCP = Protocol(
     "Modbus TCP",
     f.NAMES,
     Framing(
-        [TCP_SHAPE],
+        TCP_SHAPES,
         (word(FRAME, 2) == 0) & (size(FRAME) == MBAP + word(FRAME, 4)) & (byte(FRAME, 7) % 128 > 0),
         shortest=8,
         longest=260,

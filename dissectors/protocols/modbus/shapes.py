@@ -1,5 +1,7 @@
 """How long each Modbus PDU is, and the shapes that follow from that."""
 
+from collections.abc import Iterable
+
 from dissectors.language import (
     ANY_BYTE,
     BYTES,
@@ -7,6 +9,7 @@ from dissectors.language import (
     INT,
     Expr,
     Function,
+    Operand,
     Shape,
     byte,
     cut,
@@ -154,16 +157,22 @@ RTU_SHAPES = (
 MBAP = 6
 """The bytes of a TCP frame before its unit."""
 
-_pdu_length, _function = word(FRAME, 4) - 1, byte(FRAME, MBAP + 1)
-# These have their byte count beyond the prefix, which cannot be longer than the shortest frame.
-_SHORTEST_UNCOUNTED = {15: 7, 16: 8, 23: 12, 24: 5, 43: 7}
+_pdu_length = word(FRAME, 4) - 1
+_as_request = _pdu_length == request_length(MBAP + 1)
+_as_reply = _pdu_length == reply_length(MBAP + 1)
+
+
+def _tcp(when: Operand, *pdu: int | Iterable[int]) -> Shape:
+    """With no checksum, the two lengths must agree, so the prefix reaches the byte count."""
+    return Shape([_ANY, _ANY, 0, 0, 0, range(3, 255), _ANY, *pdu], MBAP + word(FRAME, 4), when=when)
+
 
 # Eight-byte frames are left to their neighbours: a damaged RTU read of two registers from address
 # 0 looks just like one.
-TCP_SHAPE = Shape(
-    [_ANY, _ANY, 0, 0, 0, range(3, 255), _ANY, [*FUNCTIONS, *_EXCEPTION_CODES], _ANY],
-    MBAP + word(FRAME, 4),
-    when=(_pdu_length == request_length(MBAP + 1))
-    | (_pdu_length == reply_length(MBAP + 1))
-    | (_pdu_length >= lookup(_SHORTEST_UNCOUNTED, _function, 256)),
+TCP_SHAPES = (
+    _tcp(_as_request | _as_reply, [*FUNCTIONS, *_EXCEPTION_CODES], _ANY),
+    _tcp(_as_request, (15, 16), *[_ANY] * 5),
+    _tcp(_pdu_length == 10 + 2 * word(FRAME, MBAP + 8), 23, *[_ANY] * 8),
+    _tcp(_as_reply, 24, 0, _ANY),
+    _tcp(_pdu_length >= 7, 43, 14, range(1, 5), (1, 2, 3, 129, 130, 131), (0, 255)),
 )

@@ -86,6 +86,11 @@ def test_a_damaged_read_of_two_registers_is_not_modbus_tcp():
     assert cut(bytes.fromhex("01 03 00 00 00 02 C4 0C"))[0][:2] == ("modbus-rtu", "bad-checksum")
 
 
+def test_a_chance_tcp_header_in_a_damaged_frame_swallows_no_frames():
+    header = bytes.fromhex("0e20 0000 0016 01 10 0002 010e")
+    assert intact(READ, header, READ, READ, READ) == [READ] * 4
+
+
 def test_short_and_vendor_frames_of_modbus_tcp_are_found_between_others():
     def tcp(transaction, pdu):
         return struct.pack(">HHHB", transaction, 0, len(pdu) + 1, 1) + pdu
