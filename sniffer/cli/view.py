@@ -70,6 +70,6 @@ def _take_terminal(names: Sequence[str]) -> None:
     if not has_keys:
         try:
             # Textual reads keys from this, and descriptor 0 stays with the data.
-            sys.__stdin__ = open("/dev/tty")  # type: ignore[misc]  # noqa: SIM115
+            sys.__stdin__ = open("/dev/tty", encoding="utf-8")  # type: ignore[misc]  # noqa: SIM115
         except OSError:
             raise refusal from None

@@ -40,7 +40,7 @@ class BustapApp(App[None]):
         self._browser: Browser | None = None
         self.register_theme(DARK)
         self.register_theme(LIGHT)
-        self.theme = (LIGHT if self.preferences.light else DARK).name
+        self._apply_theme()
         self.animation_level = "none"
 
     def on_mount(self) -> None:
@@ -61,13 +61,12 @@ class BustapApp(App[None]):
     def action_switch_theme(self) -> None:
         self.preferences.light = not self.preferences.light
         self.preferences.save()
-        self.theme = (LIGHT if self.preferences.light else DARK).name
+        self._apply_theme()
         for widget in self.screen.query(Lines):
             widget.refresh()
 
     async def action_quit(self) -> None:
-        while isinstance(self.screen, ModalScreen):
-            self.pop_screen()
+        self._close_dialogs()
         if self._browser:
             self._browser.leave("quit", self._quit)
         else:
@@ -81,6 +80,9 @@ class BustapApp(App[None]):
         if self._browser:
             self._browser.leave("close", start_again)
 
+    def _apply_theme(self) -> None:
+        self.theme = (LIGHT if self.preferences.light else DARK).name
+
     def _quit(self) -> None:
         self._close_capture()
         self.exit()
@@ -90,9 +92,12 @@ class BustapApp(App[None]):
             self.capture.close()
         self.capture = self._browser = None
 
-    def _replace_screens(self, screen: Screen[None]) -> None:
+    def _close_dialogs(self) -> None:
         while isinstance(self.screen, ModalScreen):
             self.pop_screen()
+
+    def _replace_screens(self, screen: Screen[None]) -> None:
+        self._close_dialogs()
         self.switch_screen(screen)
 
     def _browse(self, capture: Capture) -> Browser:

@@ -11,8 +11,6 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-import pytest
-
 from sniffer.errors import BustapError
 from sniffer.events import Break, Chunk, Tick
 from sniffer.sources.base import SourceOptions
@@ -23,8 +21,6 @@ from tests.support import BUSTAP, unavailable
 REQUEST = bytes.fromhex("01 03 00 00 00 02 c4 0b")
 REPLY = bytes.fromhex("01 03 04 00 06 00 05 da 31")
 DEADLINE = 60
-
-posix_only = pytest.mark.skipif(os.name != "posix", reason="needs ptys and POSIX signals")
 
 
 def wait_until(condition):

@@ -59,8 +59,8 @@ class Terminal:
         while (left := until - time.monotonic()) > 0 and self.read(left):
             pass
 
-    def expect(self, pattern, patience=DEADLINE):
-        until = time.monotonic() + patience
+    def expect(self, pattern):
+        until = time.monotonic() + DEADLINE
         while not (match := re.search(pattern, self.text)):
             assert time.monotonic() < until and self.read(1), f"no {pattern}: {self.text[-3000:]}"
         return match

@@ -10,7 +10,7 @@ from secrets import token_hex
 
 from sniffer.errors import BustapError
 from sniffer.frame import Frame
-from sniffer.outputs.formats import format_for, start_export
+from sniffer.outputs.formats import Export, format_for, start_export
 from sniffer.outputs.recording import is_input
 from sniffer.tui.model.loader import Loader
 from sniffer.tui.model.preferences import state_folder
@@ -81,7 +81,7 @@ class Saving(Job):
     def progress(self) -> float | None:
         return self.read / max(self._last or self._store.count, 1)
 
-    def _write(self, export: Callable[[list[Frame]], object]) -> Steps:
+    def _write(self, export: Export) -> Steps:
         for frames in self._loader.follow():
             wanted = frames if self._last is None else frames[: self._last - self.read]
             kept = list(filter(self._keep, wanted))

@@ -2,7 +2,7 @@
 
 import tempfile
 from array import array
-from io import FileIO
+from typing import IO
 
 from sniffer.errors import BustapError
 
@@ -15,7 +15,7 @@ class Spill:
     def __init__(self) -> None:
         self._first: list[bytes] = []
         self._room = KEPT_IN_MEMORY
-        self._file: FileIO | None = None
+        self._file: IO[bytes] | None = None
         self._offsets = array("Q", [0])
 
     def __len__(self) -> int:

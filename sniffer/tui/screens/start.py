@@ -200,9 +200,8 @@ class StartScreen(Screen[None]):
         options, kind = self._opener.options, self._kind
         if kind == "demo":
             return "demo://", options
-        name = {"port": self._port, "gateway": self._gateway, "file": self._path}[
-            kind
-        ].value.strip()
+        entries = {"port": self._port, "gateway": self._gateway, "file": self._path}
+        name = entries[kind].value.strip()
         if not name:
             raise UsageError(f"Name the {kind}")
         if kind == "file":
@@ -215,7 +214,7 @@ class StartScreen(Screen[None]):
         )
         if baud and not (baud.isdecimal() and len(baud) < 10):
             raise UsageError(f"baud rate {baud!r}: give a number, or auto")
-        line = LineSettings.parse(int(baud) if baud else None, framing) if baud or framing else None
+        line = LineSettings.given(int(baud) if baud else None, framing)
         return name, replace(options, line=line, auto_baud=not baud)
 
     def _open(self) -> None:

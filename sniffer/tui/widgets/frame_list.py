@@ -135,11 +135,8 @@ class FrameList(Table):
         return super().draw(width, height)
 
     def row(self, index: int) -> Row:
-        frame, store, narrow = (
-            self.frame_at(self._numbers[index]),
-            self._capture.store,
-            self._narrow,
-        )
+        frame, store = self.frame_at(self._numbers[index]), self._capture.store
+        narrow = self._narrow
         before = self.frame_at(self._numbers[index - 1]).time if index else None
         delta = None if before is None or frame.time is None else frame.time - before
         colour = protocol_colour(frame.protocol)

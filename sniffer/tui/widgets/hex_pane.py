@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 
+from sniffer.outputs.report.wording import counted
 from sniffer.tui.widgets.lines import Line, Piece, rule
 from sniffer.tui.widgets.scroller import Scroller
 
@@ -75,7 +76,7 @@ class HexPane(Scroller):
         if self.lit:
             first, last = self.lit[0], self.lit[-1]
             where = f"byte {first}" if first == last else f"bytes {first}-{last}"
-        title = f"{len(self.raw):,} byte{'s' * (len(self.raw) != 1)}" if self.raw else "Bytes"
+        title = counted(len(self.raw), "byte") if self.raw else "Bytes"
         return [rule(title, width, self.has_focus, where), *map(self._line, rows)]
 
     def _pick(self, offset: int) -> None:

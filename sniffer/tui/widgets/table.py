@@ -60,8 +60,8 @@ class Table(Scroller):
     columns: Sequence[Column] = ()
     placeholder = ""
 
-    def __init__(self, *, id: str | None = None) -> None:
-        super().__init__(id=id)
+    def __init__(self) -> None:
+        super().__init__()
         self._widths: dict[Column, int] = {}
 
     def row(self, index: int) -> Row:
@@ -116,10 +116,8 @@ class ItemTable(Table, Generic[Item]):
         columns: Sequence[Column],
         describe: Callable[[Item], Row],
         identify: Callable[[Item], Hashable],
-        *,
-        id: str | None = None,
     ) -> None:
-        super().__init__(id=id)
+        super().__init__()
         self.columns, self._describe, self._identify = columns, describe, identify
         self.items: Sequence[Item] = ()
         self._wanted: Hashable = None

@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 import pytest
 
 from sniffer.simulator.protocols import owen
-from tests.support import ROOT, decode_records, run_bustap
-from tests.support.live import Pty, posix_only
+from tests.support import ROOT, decode_records, posix_only, run_bustap
+from tests.support.live import Pty
 from tests.support.terminal import Terminal
 
 EXCHANGE = bytes.fromhex("010300000002C40B 01030400060005DA31")

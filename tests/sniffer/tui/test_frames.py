@@ -17,7 +17,9 @@ DAMAGED = "01 03 04 00 06 00 05 DA 30"
 
 def log(*reads):
     """A read every 100 ms."""
-    Path("bus.txt").write_text("".join(f"{n / 10:.3f} {read}\n" for n, read in enumerate(reads, 1)))
+    Path("bus.txt").write_text(
+        "".join(f"{n / 10:.3f} {read}\n" for n, read in enumerate(reads, 1)), "utf-8"
+    )
     return "bus.txt"
 
 

@@ -3,7 +3,8 @@ import struct
 from pathlib import Path
 
 from sniffer.simulator.protocols import pulsar
-from tests.support.live import Pty, posix_only
+from tests.support import posix_only
+from tests.support.live import Pty
 from tests.support.tui import FAULTY, LARGE, in_a_loop, viewing
 
 BRAILLE = "[⠁-⣿]"

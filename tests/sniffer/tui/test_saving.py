@@ -5,7 +5,8 @@ from pathlib import Path
 
 import bustap
 from sniffer.tui.model import saving
-from tests.support.live import Pty, posix_only
+from tests.support import posix_only
+from tests.support.live import Pty
 from tests.support.tui import FAULTY, in_a_loop, viewing
 
 EXCHANGE = bytes.fromhex("010300000002C40B 01030400060005DA31")
@@ -34,7 +35,7 @@ async def test_all_frames_are_saved_with_the_folded_ones_or_only_the_filtered():
 async def test_nothing_is_replaced_unasked_and_the_input_never():
     shutil.copy(FAULTY, "in.pcapng")
     os.link("in.pcapng", "twin.pcapng")
-    Path("old.pcapng").write_text("precious")
+    Path("old.pcapng").write_text("precious", "utf-8")
     async with viewing("in.pcapng") as user:
         await user.does("wtwin.pcapng<enter>", "twin.pcapng is being read")
         await user.does("<ctrl+u>no/such.pcapng<enter>", "there is no folder")
@@ -42,7 +43,7 @@ async def test_nothing_is_replaced_unasked_and_the_input_never():
         await user.does("<ctrl+u>old.pcapng<enter>", r"old\.pcapng exists")
         user.type("<enter><escape>")
         await user.sees_no("exists")
-        assert Path("old.pcapng").read_text() == "precious"
+        assert Path("old.pcapng").read_text("utf-8") == "precious"
         await user.does("<enter>y", "Saved 504 frames")
     assert contents("old.pcapng") == contents("in.pcapng") == contents(FAULTY)
 
@@ -54,14 +55,14 @@ async def test_a_save_that_fails_leaves_the_old_file_and_the_capture(monkeypatch
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(saving.os, "fsync", full)
-    Path("old.pcapng").write_text("precious")
+    Path("old.pcapng").write_text("precious", "utf-8")
     with Pty() as pty:
         async with viewing(pty.name) as user:
             pty.send(EXCHANGE)
             await user.sees("2 frames")
             await user.does("qsold.pcapng<enter>y", "Not saved", "No space left")
             await user.does("<escape>q", "2 frames from .* would be lost")
-    assert [(path.name, path.read_text()) for path in Path().iterdir()] == [
+    assert [(path.name, path.read_text("utf-8")) for path in Path().iterdir()] == [
         ("old.pcapng", "precious")
     ]
 

@@ -9,7 +9,8 @@ from sniffer.sources.live.ports import Port
 from sniffer.tui.model import capture as capture_module
 from sniffer.tui.model.store import FrameStore
 from sniffer.tui.screens import start
-from tests.support.live import Pty, Server, free_port, posix_only
+from tests.support import posix_only
+from tests.support.live import Pty, Server, free_port
 from tests.support.tui import FAULTY, in_a_loop, viewing
 
 EXCHANGE = bytes.fromhex("010300000002C40B 01030400060005DA31")
