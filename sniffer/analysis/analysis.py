@@ -9,12 +9,13 @@ from dissectors.language.names import Problem
 from dissectors.results import Finding
 from sniffer.analysis import problems, traits
 from sniffer.analysis.conversation import Request
-from sniffer.analysis.devices import DeviceState, judge_damage, judge_silence
+from sniffer.analysis.devices import DeviceState, judge_damage, judge_silence, measurable
 from sniffer.analysis.dibus import Dibus
 from sniffer.analysis.ledger import Ledger, rank
 from sniffer.analysis.links import LinkState
 from sniffer.analysis.pulsar import Enumerations
 from sniffer.analysis.readings import Readings, Writes, Writing
+from sniffer.analysis.reconnections import Reconnections
 from sniffer.analysis.results import (
     Bus,
     Device,
@@ -24,6 +25,7 @@ from sniffer.analysis.results import (
     Enumeration,
     History,
     Reading,
+    ReplyTimes,
     Write,
 )
 from sniffer.analysis.series import Spread, Trace
@@ -55,6 +57,7 @@ class Analysis:
         self._devices: dict[tuple[str, str, str], DeviceState] = {}
         self._readings = Readings(self._ledger)
         self._writes = Writes()
+        self._reconnections = Reconnections()
         self._dibus, self._enumerations = Dibus(self._ledger), Enumerations()
         self._reply_times, self._reply_trace = Spread(), Trace()
         self._protocols: Counter[str] = Counter()
@@ -62,16 +65,22 @@ class Analysis:
         self._frames = self._damaged = self._noise_bytes = 0
         self._finished = False
         self._diagnoses: list[Diagnosis] | None = None
+        self._steps: dict[str, float] | None = None
 
     def add(self, frame: Frame) -> None:
         record = frame.record
         link = self._links.get(record.link) or self._open(record.link)
         self._links.move_to_end(record.link)
-        self._diagnoses = None
+        self._diagnoses = self._steps = None
         self._frames += 1
         self._whole.add(record, frame.number)
+        # One direction's first bytes may be held back until the other has spoken.
+        start = link.wire.start
+        is_first = not link.last_number or (
+            start is not None and record.time is not None and record.time < start
+        )
+        link.last_number = frame.number
         link.wire.add(record, frame.number)
-        is_first, link.last_number = not link.last_number, frame.number
         if link.stump is not None:
             stump, link.stump = link.stump, None
             self._add_broken(stump, link)
@@ -101,7 +110,11 @@ class Analysis:
         worst: dict[DeviceId, str] = {}
         for diagnosis in reversed(self.findings()):
             worst.update(dict.fromkeys(diagnosis.devices, diagnosis.severity))
-        return [device.snapshot(worst.get(device.id)) for device in self._ordered()]
+        steps = self._coarse_steps()
+        return [
+            device.snapshot(worst.get(device.id), steps.get(device.id.stream, 0.0))
+            for device in self._ordered()
+        ]
 
     def readings(self) -> list[Reading]:
         return [one for device in self._ordered() for one in self._readings.snapshot(device.id)]
@@ -113,9 +126,10 @@ class Analysis:
     def reply_history(self, device: DeviceId | None = None) -> History:
         """Reply times of one device, or of all."""
         if device is None:
-            return self._reply_trace.points()
+            return self._reply_trace.points() if self._reply_time() else ()
         state = self._devices.get((device.stream, device.protocol, device.address))
-        return state.reply_trace.points() if state else ()
+        step = self._coarse_steps().get(device.stream, 0.0)
+        return state.reply_trace.points() if state and measurable(state.reply_times, step) else ()
 
     def writes(self) -> list[Write]:
         return self._writes.snapshot()
@@ -143,7 +157,7 @@ class Analysis:
             protocols=dict(self._protocols.most_common()),
             damaged=self._damaged,
             noise_bytes=self._noise_bytes,
-            reply_time=self._reply_times.summary(),
+            reply_time=self._reply_time(),
             timestamps=max(
                 (clock.timestamps for _, clock in clocks),
                 key=lambda timestamps: timestamps.resolution or 0.0,
@@ -170,6 +184,16 @@ class Analysis:
                 ledger.report(problems.SILENT)
             self._diagnoses = ledger.diagnoses(self._problems)
         return list(self._diagnoses)
+
+    def _coarse_steps(self) -> dict[str, float]:
+        """By stream, for those whose times are coarse."""
+        if self._steps is None:
+            clocks = ((link.stream, link.timing.clock()) for link in self._links.values())
+            self._steps = {name: c.timestamps.step for name, c in clocks if c and c.timestamps.step}
+        return self._steps
+
+    def _reply_time(self) -> ReplyTimes | None:
+        return measurable(self._reply_times, max(self._coarse_steps().values(), default=0.0))
 
     def _add_intact(self, frame: Frame, protocol: str, link: LinkState) -> None:
         frame.details()
@@ -205,7 +229,8 @@ class Analysis:
                 device.id, frame.number, frame.time, frame.values, outcome, len(frame.raw)
             )
             self._writes.add(writing)
-        link.conversation.request(frame, device, writing)
+        request = link.conversation.request(frame, device, writing)
+        self._reconnections.asked(link.conversation, request)
 
     def _add_reply(self, frame: Frame, device: DeviceState, request: Request | None) -> None:
         refused = bool(frame.findings) and traits.is_refusal(frame)

@@ -5,6 +5,7 @@ from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
+from sniffer.analysis.grid import COARSE
 from sniffer.analysis.results import Timestamps
 from sniffer.events import Link, Record
 
@@ -15,6 +16,7 @@ ENOUGH_READS = 12
 _FRAME_TIME_ERROR = 0.001
 _COMMON_TICKS = (USB_TIMER, 1 / 64, 0.01)
 _SLOWEST_PIECE = 0.033
+_SLOWEST_CHARACTER = 11 / 1200
 _FASTEST_SENDER = 0.97
 _JITTER = 1.25
 
@@ -71,12 +73,19 @@ class _Reads:
         return worst
 
 
-def assess(records: Sequence[Record], link: Link) -> Clock:
-    reads = _Reads(records)
+def assess(records: Sequence[Record], link: Link, step: float) -> Clock:
+    """`step` is that of the link's times, if they are written in coarse steps."""
     known = link.line.character_time if link.line else 0.0
+    if step:
+        # A longer step of whole seconds is probably the poll period, but is allowed for.
+        shown = 1.0 if step % 1 == 0 else step
+        timestamps = Timestamps(shown, f"in steps of {duration(shown)}", shown)
+        error = _JITTER * max(step, NETWORK_DELAY * link.network)
+        return Clock(error, 0.0, known or _SLOWEST_CHARACTER, bool(known), False, timestamps)
     if link.network:
         text = "times of network packets, which say little about the wire"
         return Clock(NETWORK_DELAY, 0.0, known, False, False, Timestamps(NETWORK_DELAY, text))
+    reads = _Reads(records)
     if len(reads.inner) >= ENOUGH_READS and reads.sizes.count(1) >= 0.9 * len(reads.sizes):
         return _bytewise(reads, known)
     return _batched(reads, known)
@@ -102,10 +111,11 @@ def _bytewise(reads: _Reads, known: float) -> Clock:
 def _batched(reads: _Reads, known: float) -> Clock:
     longest = known or _slowest_character(reads)
     shortfall = reads.shortfall(known or 0.8 * longest)
-    paced = shortfall < known / 2
+    paced, step = shortfall < known / 2, 0.0
     if len(reads.steps) < ENOUGH_READS:
         error, how = max([USB_TIMER, *reads.inner, *reads.glued]), "too few reads to tell, taken as"
-    elif tick := _timer_period(reads.steps):
+    elif tick := _timer_period(reads):
+        step = tick if tick >= COARSE else 0.0
         error, how = tick, "reads come on a timer, every"
     elif reads.glued or reads.inner:
         # A longer wait for the rest of a frame is the sender's pause, not the adapter's.
@@ -118,7 +128,7 @@ def _batched(reads: _Reads, known: float) -> Clock:
         error, how = _FRAME_TIME_ERROR, "a time for each frame, taken as good to"
     if shortfall > 2 * error and len(reads.steps) >= ENOUGH_READS:
         error, how = shortfall, "reads are out of step with the wire by up to"
-    timestamps = Timestamps(error, f"{how} {duration(error)}")
+    timestamps = Timestamps(error, f"{how} {duration(error)}", step)
     error = _JITTER * max(error, shortfall)
     return Clock(error, known if paced else 0.0, longest, bool(known), False, timestamps)
 
@@ -126,15 +136,17 @@ def _batched(reads: _Reads, known: float) -> Clock:
 def _slowest_character(reads: _Reads) -> float:
     """No read can bring its bytes faster than the wire; the quickest tenth may be jitter."""
     if len(reads.steps) < ENOUGH_READS:
-        return 11 / 1200
+        return _SLOWEST_CHARACTER
     rates = sorted(step / size for size, step in zip(reads.sizes[1:], reads.steps, strict=True))
     return max(rates[len(rates) // 10], 0.0)
 
 
-def _timer_period(steps: list[float]) -> float | None:
+def _timer_period(reads: _Reads) -> float | None:
+    steps = reads.steps
     shortest = sorted(steps)[len(steps) // 10]
-    # Evenly spaced reads are on their own grid, whether or not a timer made them.
-    for period in (shortest, *_COMMON_TICKS):
+    # A steady bus is on a grid of its own too, but only a timer splits and joins frames.
+    own = (shortest,) if reads.inner or reads.glued else ()
+    for period in (*own, *_COMMON_TICKS):
         if period > 0.0015 and _on_grid(steps, period, min(0.06 * period, 0.002)):
             return period
     return None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from sniffer.analysis import problems, traits
 from sniffer.analysis.clock import duration
 from sniffer.analysis.devices import MAX_QUESTIONS, DeviceState
+from sniffer.analysis.grid import Grid
 from sniffer.analysis.ledger import Ledger
 from sniffer.analysis.readings import Writing
 from sniffer.analysis.series import Spread
@@ -14,6 +15,8 @@ from sniffer.frame import Frame
 
 MAX_OVERTAKEN = 256
 """Unanswered requests per link that a late reply can still be credited to."""
+SHORTEST_TIMEOUT = 0.02
+"""Seconds. No master is set to give up sooner."""
 
 
 @dataclass(slots=True)
@@ -33,13 +36,19 @@ class Request:
     damaged_reply: bool = False
     waited: float | None = None
     """Seconds until the next request, if that came first."""
+    abandoned: bool = False
+    """The device was asked again over another connection."""
 
 
 class Conversation:
-    def __init__(self, ledger: Ledger) -> None:
-        self._ledger = ledger
+    def __init__(self, ledger: Ledger, grid: Grid) -> None:
+        self._ledger, self._grid = ledger, grid
         self.latest: Request | None = None
         self._overtaken: dict[int, Request] = {}
+        self._owed: deque[Request] = deque(maxlen=4)
+        """The unanswered requests straight before the latest, if to the same device."""
+        self._before_break: Request | None = None
+        """The request that a break cut off, until the next frame."""
         self._last_reply: tuple[Record, Request] | None = None
         """The previous frame, if it was the intact reply to an awaited request."""
         self._waits = Spread()
@@ -49,11 +58,11 @@ class Conversation:
         self._doubled: deque[Request] = deque(maxlen=4)
         """The latest requests, if each came twice and no times tell a retry from an echo."""
 
-    def request(self, frame: Frame, device: DeviceState, writing: Writing | None) -> None:
+    def request(self, frame: Frame, device: DeviceState, writing: Writing | None) -> Request:
         record, previous = frame.record, self.latest
         question = traits.question(device.id.protocol, record.raw)
         request = Request(frame.number, device, record, question, frame.expects_reply, writing)
-        self.latest = request
+        self.latest, self._before_break = request, None
         device.requests += 1
         if previous is not None and (previous.damaged_reply or not previous.replies):
             if previous.awaited and previous.device is device and previous.question == question:
@@ -64,6 +73,10 @@ class Conversation:
             if record.time is not None and previous.record.end_time is not None:
                 previous.waited = record.time - previous.record.end_time
             self._give_up(previous)
+        if previous is not None and previous.device is device and not previous.replies:
+            self._owed.append(previous)
+        elif self._owed:
+            self._owed.clear()
         if not request.is_retry and previous is not None and not previous.is_retry:
             self._doubled.clear()
         if self._last_reply is not None:
@@ -77,6 +90,7 @@ class Conversation:
             self._last_reply = None
         if record.time is not None and request.awaited and not request.is_retry:
             device.asked(question, record.time)
+        return request
 
     def reply(self, frame: Frame, device: DeviceState) -> Request | None:
         """Credit an intact reply, and return the request that it answers."""
@@ -90,13 +104,19 @@ class Conversation:
                 self._waits.add(frame.latency)
         elif (request := self._overtaken.pop(frame.reply_to or 0, None)) is not None:
             request.device.answered_after_all(request.number)
-            if frame.protocol != "modbus-tcp":
+            if frame.protocol != "modbus-tcp" and not request.abandoned:
                 self._note_overlap(frame, request)
         elif self.latest is not None and self.latest.number == frame.reply_to:
             request = self.latest
+        if self._before_break is not None:
+            self._resume(self._before_break, device)
         if before and before[1].device is device and request in (None, before[1]):
-            self._note_second_reply(frame, before[1])
-        elif request is not None and request.awaited:
+            # A third copy of a write is pairing getting back into step.
+            if not self._settle_owed(frame, device) and frame.raw != before[1].record.raw:
+                self._note_twin(device, frame.number)
+        elif request is None:
+            self._settle_owed(frame, device)
+        elif request.awaited:
             self._last_reply = frame.record, request
         if request is not None:
             request.replies += 1
@@ -130,6 +150,12 @@ class Conversation:
                 request.device.retries -= 1
                 request.device.answered_after_all(request.number)
 
+    def abandon(self, request: Request) -> None:
+        """The master has moved on to another connection."""
+        if request is self.latest and request.awaited and not request.replies:
+            self.latest, request.abandoned = None, True
+            self._give_up(request)
+
     def break_off(self) -> None:
         """The capture ends or breaks here, so silence after the last request proves nothing."""
         request, self.latest, self._last_reply = self.latest, None, None
@@ -138,6 +164,19 @@ class Conversation:
         elif request is not None and request.awaited and not request.replies:
             request.device.unanswered += 1
             request.device.cut_off += 1
+            self._before_break = request
+
+    def _resume(self, request: Request, device: DeviceState) -> None:
+        """A reply straight after a break is the one awaited, though pairing cannot vouch for it."""
+        self._before_break = None
+        if request.device is not device:
+            return
+        device.cut_off -= 1
+        device.unanswered -= 1
+        if self._owed and (lost := self._overtaken.pop(self._owed[-1].number, None)):
+            # Bytes are missed only once later ones arrive, so the break may hold this one's reply.
+            device.excuse(lost.number)
+        self._owed.clear()
 
     def _stands_in(self, frame: Frame, request: Request) -> bool:
         """Whether unpaired bytes come where the reply should."""
@@ -167,32 +206,36 @@ class Conversation:
         if len(self._overtaken) > MAX_OVERTAKEN:
             del self._overtaken[next(iter(self._overtaken))]
 
-    def _note_second_reply(self, frame: Frame, request: Request) -> None:
-        device = request.device
-        missed = device.latest_unanswered[-1] if device.latest_unanswered else 0
-        earlier = self._overtaken.pop(missed, None)
-        if earlier is not None and request.is_retry:
-            # One reply each for the request and its retry: a slow device, not a twin.
+    def _settle_owed(self, frame: Frame, device: DeviceState) -> bool:
+        """One reply each for several requests in a row is a slow device, not a twin."""
+        latest = self.latest
+        if not self._owed or latest is None or latest.device is not device:
+            return False
+        if device.has_twin and not latest.is_retry:
+            return False
+        earlier = self._overtaken.pop(self._owed.pop().number, None)
+        if earlier is not None:
             device.answered_after_all(earlier.number)
-            self._note_overlap(frame, earlier)
-        elif frame.raw != request.record.raw:
-            # A third copy of a write is pairing getting back into step.
-            self._note_twin(device, frame.number)
+            if frame.protocol != "modbus-tcp":
+                self._note_overlap(frame, earlier, moved_on=not latest.is_retry)
+        return earlier is not None
 
     def _note_twin(self, device: DeviceState, number: int) -> None:
         device.has_twin = True
         self._ledger.report(problems.DUPLICATE, "", (number,), device.id)
 
-    def _note_overlap(self, frame: Frame, request: Request) -> None:
+    def _note_overlap(self, frame: Frame, request: Request, moved_on: bool = False) -> None:
+        """`moved_on`: the next request put another question to the same device."""
         device, waited = request.device, request.waited
         problem, detail = problems.OVERLAP, ""
-        if waited is not None:
+        if waited is not None and max(waited, 0.0) >= 2 * self._grid.step:
             # No master is set to give up within the time that its replies usually take.
             own = device.reply_times.percentile(0.5) if device.responses > 2 else None
-            usual = max(self._waits.percentile(0.5) or 0.0, 0.02)
+            usual = max(self._waits.percentile(0.5) or 0.0, SHORTEST_TIMEOUT)
             if own is not None and own < (frame.latency or 0.0) and own <= self._waits.maximum:
                 usual = max(usual, own)
-            problem = problems.TWO_MASTERS if waited < 1.5 * usual else problems.IMPATIENT
+            too_soon = waited < (SHORTEST_TIMEOUT if moved_on else 1.5 * usual)
+            problem = problems.TWO_MASTERS if too_soon else problems.IMPATIENT
             detail = (
                 f"the next request came {duration(max(waited, 0.0))} after frame {request.number}"
             )

@@ -8,13 +8,15 @@ from dataclasses import dataclass, field
 from dissectors.profiles.model import Assignment
 from sniffer.analysis import problems
 from sniffer.analysis.ledger import MAX_EXAMPLES, Ledger
-from sniffer.analysis.results import Device, DeviceId
+from sniffer.analysis.results import Device, DeviceId, ReplyTimes
 from sniffer.analysis.series import Spread, Trace
 
 MAX_QUESTIONS = 64
 """Different requests per device whose repetition gives the poll period."""
 NEVER_ANSWERED, STOPPED_ANSWERING = 2, 10
 """Unanswered requests in a row that make a device dead."""
+FEWEST_STEPS = 3
+"""Of a coarse clock, in a time that is worth stating."""
 
 
 @dataclass(slots=True)
@@ -75,6 +77,12 @@ class DeviceState:
         if frame in self.unanswered_examples:
             self.unanswered_examples.remove(frame)
 
+    def excuse(self, frame: int) -> None:
+        """It stays unanswered, but through no fault of the device."""
+        self.answered_after_all(frame)
+        self.unanswered += 1
+        self.cut_off += 1
+
     def sent_damage(self, frame: int) -> None:
         self.damaged_replies += 1
         if len(self.damaged_examples) < MAX_EXAMPLES:
@@ -87,7 +95,9 @@ class DeviceState:
             return self.id
         return DeviceId(self.id.stream, self.id.protocol, self.assignment.device)
 
-    def snapshot(self, severity: str | None) -> Device:
+    def snapshot(self, severity: str | None, step: float) -> Device:
+        """`step` is that of the timestamps, where they are coarse."""
+        period = self.periods.percentile(0.5)
         assignment = self.assignment
         channel = assignment.channel if assignment else None
         return Device(
@@ -106,14 +116,19 @@ class DeviceState:
             retries=self.retries,
             error_replies=self.error_replies,
             damaged=self.damaged,
-            reply_time=self.reply_times.summary(),
-            poll_period=self.periods.percentile(0.5),
+            reply_time=measurable(self.reply_times, step),
+            poll_period=period if period is not None and period >= FEWEST_STEPS * step else None,
             first_frame=self.first_frame,
             last_frame=self.last_frame,
             last_heard=self.last_heard,
             severity=severity,
             state=self.state,
         )
+
+
+def measurable(times: Spread, step: float) -> ReplyTimes | None:
+    summary = times.summary()
+    return summary if summary and summary.median >= FEWEST_STEPS * step else None
 
 
 def judge_silence(devices: Iterable[DeviceState], ledger: Ledger) -> None:

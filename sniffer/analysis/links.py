@@ -14,8 +14,8 @@ class LinkState:
     def __init__(self, link: Link, ledger: Ledger) -> None:
         self.link = link
         self.stream = _stream_name(link)
-        self.conversation = Conversation(ledger)
         self.timing = Timing(link, ledger)
+        self.conversation = Conversation(ledger, self.timing.grid)
         self.wire = WireFigures()
         self.last_number = 0
         self.stump: Frame | None = None

@@ -93,7 +93,7 @@ NOT_JUDGED = Problem(
     "note",
     "Some timing rules could not be checked",
     "The timestamps are missing or too coarse, or the baud rate is not known.",
-    "Give --baud; for finer times set the adapter's latency timer to 1 ms or use a logic analyser.",
+    "For finer times set the adapter's latency timer to 1 ms or use a logic analyser.",
 )
 LIMIT = Problem(
     "bus.analysis_limit",

@@ -100,6 +100,8 @@ class Timestamps(Struct, frozen=True):
     resolution: float | None
     """How far a gap between two reads may be off; None without times."""
     text: str
+    step: float = 0.0
+    """Where times move in steps too coarse to measure an ordinary reply by: their size."""
 
 
 class Bus(Struct, frozen=True):

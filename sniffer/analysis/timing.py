@@ -13,6 +13,7 @@ from dissectors.bus import is_glitch
 from dissectors.language.names import Problem
 from sniffer.analysis import problems
 from sniffer.analysis.clock import Clock, assess, duration
+from sniffer.analysis.grid import Grid
 from sniffer.analysis.ledger import Ledger
 from sniffer.analysis.results import DeviceId, Timestamps
 from sniffer.events import SHARED, Link, Record
@@ -99,6 +100,7 @@ class Timing:
 
     def __init__(self, link: Link, ledger: Ledger) -> None:
         self._link, self._ledger = link, ledger
+        self.grid = Grid()
         self._batch: list[Entry] = []
         self._batch_size = NETWORK_BATCH_RECORDS if link.network else BATCH_RECORDS
         self._bytes = 0
@@ -106,6 +108,7 @@ class Timing:
         self._assessed = 0
 
     def add(self, entry: Entry) -> None:
+        self.grid.add(entry.record)
         self._batch.append(entry)
         self._bytes += len(entry.record.raw)
         if len(self._batch) >= self._batch_size or self._bytes >= BATCH_BYTES:
@@ -121,7 +124,7 @@ class Timing:
         if self._batch and self._assessed != len(self._batch):
             self._assessed = len(self._batch)
             records = [entry.record for entry in self._batch if entry.record.arrivals]
-            self._clock = assess(records, self._link) if records else None
+            self._clock = assess(records, self._link, self.grid.step) if records else None
         return self._clock
 
     def judge(self, ledger: Ledger, settled: int | None = None) -> None:
@@ -171,6 +174,10 @@ def _admit_blind_spots(entries: Sequence[Entry], clock: Clock | None, ledger: Le
                 names.append(limit.name)
     if names:
         detail = ", ".join(dict.fromkeys(names)) if clock else "there are no timestamps"
+        if clock and not (
+            clock.speed_known or clock.timestamps.step or judged[0].record.link.network
+        ):
+            detail += "; --baud would help"
         ledger.report(problems.NOT_JUDGED, detail, (judged[0].number,))
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sniffer.analysis import Analysis, Device, DeviceId, Dump
 from sniffer.analysis.ledger import rank
-from sniffer.outputs.report.wording import counted, moment, span, value
+from sniffer.outputs.report.wording import counted, moment, span, value, zone
 
 GUESSED = "? marks a value whose type is guessed: a profile settles it (--profile)."
 
@@ -115,7 +115,9 @@ def _writes(analysis: Analysis, names: dict[DeviceId, str]) -> Table:
         for one in writes
     ]
     footnote = GUESSED * any(one.guessed for one in writes)
-    return Table("Writes", ">Frame|Time|Device|Name|Value|Outcome", rows, footnote)
+    zones = ", ".join(filter(None, dict.fromkeys(zone(one.time) for one in writes)))
+    time = f"Time ({zones})" if zones else "Time"
+    return Table("Writes", f">Frame|{time}|Device|Name|Value|Outcome", rows, footnote)
 
 
 def _dump(dump: Dump, names: dict[DeviceId, str]) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
 """Figures in words, the same for the text and the HTML report."""
 
 from collections import Counter
-from datetime import UTC, datetime
+from time import localtime, strftime
 from typing import Any
 
 from sniffer.analysis import Bus, Diagnosis
@@ -27,8 +27,16 @@ def moment(time: float | None, pattern: str = "%Y-%m-%d %H:%M:%S") -> str:
     if time is None:
         return ""
     if is_dated(time):
-        return datetime.fromtimestamp(time, UTC).strftime(pattern)
+        return strftime(pattern, localtime(time))
     return f"{time:.3f} s"
+
+
+def zone(time: float | None) -> str:
+    """The local zone at that time, as in UTC+09:00; nothing for a time without a date."""
+    if time is None or not is_dated(time):
+        return ""
+    offset = strftime("%z", localtime(time))
+    return "UTC" if offset[1:] == "0000" else f"UTC{offset[:3]}:{offset[3:]}"
 
 
 def value(reading: Any, guessed: bool = False) -> str:
@@ -71,7 +79,7 @@ def overview(bus: Bus) -> list[tuple[str, str]]:
         traffic += f" in {span(bus.duration)}"
     replies = bus.reply_time
     rows = {
-        "Start": moment(bus.start, "%Y-%m-%d %H:%M:%S UTC"),
+        "Start": f"{moment(bus.start)} {zone(bus.start)}".strip(),
         "Traffic": traffic,
         "Protocols": ", ".join(f"{name} {count:,}" for name, count in bus.protocols.items()),
         "Load": "not known" if bus.load is None else f"{bus.load:.1%}",
@@ -80,7 +88,7 @@ def overview(bus: Bus) -> list[tuple[str, str]]:
         "Reply time": f"median {span(replies.median)}, 95% {span(replies.p95)}, "
         f"longest {span(replies.maximum)}"
         if replies
-        else "",
+        else "not known: the timestamps are too coarse" * bool(bus.timestamps.step),
         "Timestamps": bus.timestamps.text,
     }
     return [(name, text) for name, text in rows.items() if text]
