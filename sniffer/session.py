@@ -1,6 +1,7 @@
 """An opened source and the pipeline that it feeds."""
 
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -121,15 +122,18 @@ class Session:
 
     @contextmanager
     def stopping_on_signals(self) -> Iterator[None]:
-        """Ctrl-C and SIGTERM end the input as if it had run out. A second one interrupts."""
+        """Ctrl-C, SIGTERM and SIGHUP end the input as if it had run out. A second interrupts."""
 
         def stop(number: int, frame: object) -> None:
-            if self.interrupted:
+            # A closing terminal hangs up twice: once itself, and once through the shell.
+            if self.interrupted and number in (signal.SIGINT, signal.SIGTERM):
                 raise KeyboardInterrupt
             self.interrupted = True
             self.stop()
 
-        numbers = (signal.SIGINT, signal.SIGTERM)
+        numbers = [signal.SIGINT, signal.SIGTERM]
+        if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+            numbers.append(signal.SIGHUP)  # Unless under nohup.
         in_main_thread = threading.current_thread() is threading.main_thread()
         before = {number: signal.signal(number, stop) for number in numbers if in_main_thread}
         try:

@@ -131,7 +131,7 @@ def _start_worker(work: Callable[[bytes], str | bytes]) -> _Worker | None:
         return _Worker(pid, jobs_out, results_in, _PIPE_SIZE // 2)
     try:
         # The first process decides when to stop. Whatever fails here, it renders for itself.
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, signal.SIG_IGN)
         jobs_out.close()
         results_in.close()

@@ -29,6 +29,8 @@ def main() -> None:
     # A service manager signals every process at once. The parent decides, so nothing is lost.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    if sys.platform != "win32":
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
     try:
         order: Order = pickle.load(sys.stdin.buffer)
         # Not sys.stdout.buffer, which under PYTHONUNBUFFERED may write in part.

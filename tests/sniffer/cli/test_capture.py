@@ -33,16 +33,31 @@ def tshark_count(file):
     return len(tshark_output("-r", file).splitlines())
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("how", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_a_signal_flushes_everything_even_half_a_frame(file, how):
     with Server() as server, running("capture", server.url, "-w", file) as capture:
         capture.wait_for_message("listening to")
         with server.accept() as client:
             wait_until(file.exists)
             client.sendall(EXCHANGE + REQUEST[:5])
-            assert capture.finish(how) == 0
+            assert capture.finish(signal.Signals[how]) == 0
         assert "3 frames" in capture.stderr
     assert wire_bytes(file) == EXCHANGE + REQUEST[:5]
+
+
+def test_under_nohup_a_hangup_does_not_end_it(file):
+    def nohup():
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+
+    with Server() as server, running("capture", server.url, "-w", file, before=nohup) as capture:
+        with server.accept() as client:
+            wait_until(file.exists)
+            for count in 1, 2, 3:
+                capture.process.send_signal(signal.SIGHUP)
+                client.sendall(EXCHANGE)
+                wait_until(lambda count=count: file.read_bytes().count(REPLY) == count)
+            assert capture.finish(signal.SIGTERM) == 0
+        assert "6 frames" in capture.stderr
 
 
 def test_everything_reaches_the_file_unasked_and_kill_9_frees_the_port(file):
