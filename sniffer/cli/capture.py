@@ -8,6 +8,7 @@ from contextlib import closing
 from sniffer.cli import options
 from sniffer.cli.status_line import StatusLine
 from sniffer.errors import UsageError
+from sniffer.outputs.formats import refuse_misleading_name
 from sniffer.outputs.rotation import Recorder, Rotation
 from sniffer.session import Session
 from sniffer.sources.live.clock import elapsed
@@ -65,6 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.keep and not (args.rotate_size or args.rotate_time):
         raise UsageError("--keep needs --rotate-size or --rotate-time")
+    refuse_misleading_name(args.write, "name it .pcapng")
     rotation = Rotation(args.rotate_size, args.rotate_time, args.keep)
     status = StatusLine()
     with options.open_session(args, args.sources, status.tell) as session:

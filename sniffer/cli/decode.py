@@ -11,8 +11,9 @@ from sniffer.cli.listing import Listing
 from sniffer.cli.progress import with_progress
 from sniffer.errors import BustapError, UsageError
 from sniffer.frame import Frame
-from sniffer.outputs.formats import FORMATS, format_for, start_export
+from sniffer.outputs.formats import FORMATS, format_for, refuse_misleading_name, start_export
 from sniffer.outputs.recording import open_output
+from sniffer.outputs.whole_records import WholeRecords
 from sniffer.sources.files.opening import hex_source
 
 
@@ -55,6 +56,11 @@ def run(args: argparse.Namespace) -> int:
     gc.set_threshold(100_000)
     if args.hex is not None and args.sources:
         raise UsageError('--hex takes the place of a source; put all the bytes in one "..."')
+    if args.write and not args.write_format:
+        refuse_misleading_name(
+            args.write, "name it .pcapng, .pcap, .jsonl or .csv, or give --write-format"
+        )
+        args.write_format = format_for(args.write)
     sources = (
         args.sources if args.hex is None else hex_source(args.hex, options.source_options_of(args))
     )
@@ -79,15 +85,14 @@ def run(args: argparse.Namespace) -> int:
 
 class _Saved:
     def __init__(self, args: argparse.Namespace, file: BinaryIO) -> None:
-        self._name, self._file = args.write, file
-        self._export = start_export(
-            args.write_format or format_for(args.write), file, args.decimal_comma
-        )
+        self._name, self._file = args.write, WholeRecords(file)
+        self._export = start_export(args.write_format, self._file, args.decimal_comma)
+        self.write([])
 
     def write(self, frames: list[Frame]) -> None:
         try:
             self._export(frames)
-            self._file.flush()
+            self._file.deliver()
         except BrokenPipeError:
             raise
         except OSError as error:

@@ -3,7 +3,7 @@
 import operator
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from typing import Any
 
@@ -14,6 +14,7 @@ Test = Callable[[Any], Any]
 ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(ms|s)?", re.IGNORECASE | re.ASCII)
+_LISTED = 8
 _FLAGS = {"true": True, "1": True, "false": False, "0": False}
 
 
@@ -59,12 +60,16 @@ def _operand(term: Term, literal: Token) -> tuple[Any, Callable[[Any], Any]]:
             raise ValueError(f"{term.name} is true or false")
         return _FLAGS[text.lower()], _same
     if term.choices and text not in term.choices:
-        close = get_close_matches(text, term.choices, 1)
-        hint = (
-            f"did you mean {close[0]}?" if close else f"it is one of {', '.join(term.choices[:8])}"
-        )
-        raise ValueError(f"{term.name} is never {text!r}; {hint}")
+        raise ValueError(f"{term.name} is never {text!r}; {_hint(text, term.choices)}")
     return text, _same
+
+
+def _hint(text: str, choices: Sequence[str]) -> str:
+    if close := get_close_matches(text, choices, 1):
+        return f"did you mean {close[0]}?"
+    listed = f"it is one of {', '.join(choices[:_LISTED])}"
+    more = len(choices) - _LISTED
+    return f"{listed} and {more} more, which `bustap fields` lists" if more > 0 else listed
 
 
 def _number(term: Term, text: str) -> int | float:

@@ -6,11 +6,16 @@ from typing import BinaryIO
 
 from msgspec.json import Encoder
 
+from sniffer.errors import UsageError
 from sniffer.frame import Frame
 
 Export = Callable[[list[Frame]], object]
 Render = Callable[[list[Frame]], bytes]
 FORMATS = ("pcapng", "pcap", "jsonl", "csv", "readings")
+_NOT_WRITTEN = {
+    *(".gz", ".bz2", ".xz", ".zst", ".lz4", ".zip", ".7z"),
+    *(".txt", ".log", ".hex", ".html", ".xml", ".tsv", ".xls", ".xlsx"),
+}
 _PLAIN_ASCII = bytes(range(0x7F))
 _encode_lines = Encoder().encode_lines
 
@@ -21,6 +26,12 @@ def format_for(path: str) -> str:
     return {"json": "jsonl", "ndjson": "jsonl"}.get(extension) or (
         extension if extension in FORMATS else "pcapng"
     )
+
+
+def refuse_misleading_name(path: str, advice: str) -> None:
+    """A file named like text or like an archive must not turn out to be plain pcapng."""
+    if (extension := PurePath(path).suffix.lower()) in _NOT_WRITTEN:
+        raise UsageError(f"{path}: bustap does not write {extension} files; {advice}")
 
 
 def start_export(name: str, file: BinaryIO, decimal_comma: bool = False) -> Export:

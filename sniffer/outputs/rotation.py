@@ -1,6 +1,5 @@
 """An unattended recording: one pcapng file or a ring of them, each readable at every moment."""
 
-import io
 import os
 import re
 import time
@@ -15,6 +14,7 @@ from sniffer.errors import BustapError, UsageError
 from sniffer.events import Record
 from sniffer.outputs.pcapng import PcapngWriter
 from sniffer.outputs.recording import is_input, open_output
+from sniffer.outputs.whole_records import WholeRecords
 
 MAX_UNWRITTEN = 65536
 MAX_WAIT_FOR_REPLY = 8
@@ -112,14 +112,12 @@ class _Ring:
 
 
 class _CaptureFile:
-    """Hands the system whole blocks only, and takes back a block that fitted in part."""
-
     def __init__(self, path: str, overwrite: bool, inputs: Sequence[str]) -> None:
         self.path = path
         self.records = 0
         self.first_time: float | None = None
         self._output = open_output(path, overwrite, inputs)
-        self._unwritten = io.BytesIO()
+        self._unwritten = WholeRecords(self._output)
         self._writer = PcapngWriter(self._unwritten)
         self.size = self._unwritten.tell()
         self.flush()
@@ -137,15 +135,9 @@ class _CaptureFile:
         return added
 
     def flush(self) -> None:
-        blocks = self._unwritten.getvalue()
-        self._unwritten.seek(0)
-        self._unwritten.truncate()
-        written = 0
         try:
-            while written < len(blocks):
-                written += os.write(self._output.fileno(), blocks[written:])
+            self._unwritten.deliver()
         except OSError as error:
-            self._take_back(written - _whole_blocks(blocks, written))
             self._output.close()
             if isinstance(error, BrokenPipeError):
                 raise
@@ -160,16 +152,3 @@ class _CaptureFile:
             with suppress(OSError):  # A pipe has nothing to sync.
                 os.fsync(self._output.fileno())
             self._output.close()
-
-    def _take_back(self, count: int) -> None:
-        handle = self._output.fileno()
-        with suppress(OSError):
-            os.ftruncate(handle, os.lseek(handle, 0, os.SEEK_CUR) - count)
-
-
-def _whole_blocks(blocks: bytes, limit: int) -> int:
-    """Where the last block that ends within `limit` ends."""
-    end = 0
-    while end + (length := int.from_bytes(blocks[end + 4 : end + 8], "little")) <= limit:
-        end += length
-    return end

@@ -24,6 +24,7 @@ READING_COLUMNS = (
     "label",
     "operation",
     "frame",
+    "stream",
 )
 
 # A spreadsheet set to the other delimiter starts a new cell after a comma or semicolon.
@@ -75,6 +76,7 @@ class Table:
                         each.label,
                         "write" if frame.role == "request" else "reply",
                         frame.number,
+                        frame.stream,
                     )
 
     def _cell(self, value: Any) -> Any:
