@@ -29,11 +29,11 @@ class PtyOutlet:
         os.set_blocking(self._master, False)
 
     def wait_for_listener(self) -> None:
-        assert sys.platform != "win32"
-        hangups = select.poll()
-        hangups.register(self._master, select.POLLHUP)
-        while any(event & select.POLLHUP for _, event in hangups.poll(0)):
-            time.sleep(0.02)
+        if sys.platform != "win32":
+            hangups = select.poll()
+            hangups.register(self._master, select.POLLHUP)
+            while any(event & select.POLLHUP for _, event in hangups.poll(0)):
+                time.sleep(0.02)
         time.sleep(SETTLE)
 
     def write(self, data: bytes) -> None:
