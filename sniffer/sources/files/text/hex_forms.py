@@ -1,7 +1,7 @@
 """The ways in which bytes are written down."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 H = "[0-9A-Fa-f]"
@@ -24,6 +24,7 @@ _MARKED_DIGITS = re.compile(rf"(?:0[xX]|\$|16#|&[hH])({H}+)|0?({H}{{1,2}})[hH]")
 _NOT_DIGITS = re.compile("[^0-9A-Fa-f]+")
 _ESCAPE = re.compile(rf"\\(?:x({H}{H})|([0-3][0-7]{{2}}|[0-7]{{1,2}})|(.))")
 _NAMED = dict(zip("abefnrtv", "\a\b\x1b\f\n\r\t\v", strict=True))
+_DECIMALS = re.compile(r"(?:(?:0|[1-9][0-9]{0,2})(?:[-,;: ] ?|$))+")
 _WIDE_GAP = re.compile(r"\t\s*| \s+")
 _OFFSET = re.compile(
     rf"\s*(?:0x)?{H}{{4,16}}(?:h?:\s+|\s+(?={H}{H} {H}{H}\b)|(?:\t|  +)(?={H}{H}\b))"
@@ -67,6 +68,23 @@ def leading_bytes(text: str) -> bytes | None:
         return _run(match).data
     quoted = re.match(r'"((?:[^"\\]|\\.)*)"', text)
     return unescape(quoted[1]) if quoted else None
+
+
+def decimal_bytes(text: str) -> bytes | None:
+    """`17,3,0,0,0,2,198,155`."""
+    if not _DECIMALS.fullmatch(text.strip()):
+        return None
+    numbers = [int(number) for number in re.findall("[0-9]+", text)]
+    return bytes(numbers) if max(numbers) < 256 else None
+
+
+def are_decimal(texts: Iterable[str]) -> bool:
+    """Hex has two digits to a byte, and soon a letter or a leading zero."""
+    found = [decimal_bytes(text) for text in texts]
+    read = [data for data in found if data]
+    values = b"".join(read)
+    is_telling = len(values) > 20 or any(not 10 <= value < 100 for value in values)
+    return is_telling and 2 * len(read) > len(found)
 
 
 def after_offset(line: str) -> str:

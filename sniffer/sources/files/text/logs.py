@@ -6,7 +6,13 @@ from typing import NamedTuple
 
 from sniffer.events import Event
 from sniffer.sources.base import SourceOptions
-from sniffer.sources.files.text.hex_forms import H, leading_bytes, row_bytes
+from sniffer.sources.files.text.hex_forms import (
+    H,
+    are_decimal,
+    decimal_bytes,
+    leading_bytes,
+    row_bytes,
+)
 from sniffer.sources.files.text.parser import HEAD, LineParser, direction_in
 
 
@@ -26,6 +32,8 @@ class LogFormat(NamedTuple):
     """The tool's lines without bus data, which need not be reported."""
     padded_microseconds: bool = False
     """Nine digits after the point that start with 000 are microseconds."""
+    decimal: bool = False
+    """The tool can be set to write bytes as decimal numbers."""
 
 
 _DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
@@ -55,7 +63,9 @@ LOG_FORMATS = {
     "wb-mqtt-serial": LogFormat(
         r"(?:(?P<port>/dev/[\w/.-]+)[^:]{0,40}: )?\b(?:(?P<sent>Write)|ReadFrame|read noise): ",
     ),
-    "esphome": LogFormat(r"\[uart_debug(?::\d+)?\](?:\[\w+\])?: (?P<direction>>>>|<<<) "),
+    "esphome": LogFormat(
+        r"\[uart_debug(?::\d+)?\](?:\[\w+\])?: (?P<direction>>>>|<<<) ", decimal=True
+    ),
     "docklight": LogFormat(
         r"\d\d:\d\d[\d.,]*(?: [AP]M)? "
         r"\[(?:(?P<direction>[TR]X)|(?P<channel>[^\]]{1,40}))\] -(?: |$)",
@@ -88,6 +98,9 @@ class LogParser(LineParser):
         self._head = re.compile(log.head)
         self._time: float | None = None
         self._remaining = 0
+        self._is_decimal = log.decimal and are_decimal(
+            line[head.end() :] for line in sample if (head := self._head.search(line, 0, HEAD))
+        )
         if "channel" in self._head.groupindex:
             for line in sample:
                 if (head := self._head.search(line, 0, HEAD)) and head["channel"]:
@@ -105,7 +118,7 @@ class LogParser(LineParser):
         return () if log.other and re.match(log.other, line.strip()) else None
 
     def _start(self, head: re.Match[str], rest: str) -> list[Event] | None:
-        data = leading_bytes(rest)
+        data = decimal_bytes(rest) if self._is_decimal else leading_bytes(rest)
         if data is None and rest.strip():
             return None
         fields = head.groupdict()

@@ -24,13 +24,21 @@ def _is_heading(line: LooseLine) -> bool:
     return line.timed or line.direction != SHARED
 
 
+def _starts_with_length(data: bytes) -> bool:
+    """Whether the first two digits, as decimal or as hex, count the bytes after them."""
+    return len(data) > 1 and (data[0] == len(data) - 1 or data[:1].hex() == f"{len(data) - 1:02}")
+
+
 class LooseParser(LineParser):
     def __init__(self, name: str, options: SourceOptions, sample: Sequence[str]) -> None:
         super().__init__(name, options, sample)
-        self._numbered = self._undecided_column = False
+        self._numbered = self._undecided_column = self._has_lengths = False
         sample = [line for line in sample if line.strip() and not is_comment(line)]
         self._find_counter(sample)
         lines = [self._read_line(line) for line in sample]
+        if self._find_lengths(lines):
+            self._has_lengths = True
+            lines = [self._read_line(line) for line in sample]
         self._shapes = self._shapes_with_frames(lines)
         # Where most lines are nothing but hex, a line with words in it is a remark.
         self._mostly_bare = sum(line.bare for line in lines if line.data) > 0.6 * len(lines)
@@ -64,7 +72,7 @@ class LooseParser(LineParser):
         return all_bare or recognises(b"".join(line.data for line in lines)[:_CHECKED])
 
     def parse(self, line: str) -> Iterable[Event] | None:
-        if not self.reading and not self._numbered and _PAIRS.fullmatch(line):
+        if not (self.reading or self._numbered or self._has_lengths) and _PAIRS.fullmatch(line):
             return [*self.add(bytes.fromhex(line)), *self.end()]
         if is_comment(line) or _CODE.match(line, 0, HEAD):
             return ()
@@ -91,7 +99,10 @@ class LooseParser(LineParser):
 
     def _read_line(self, line: str) -> LooseLine:
         number = _LEADING_NUMBER.match(line) if self._numbered else None
-        return read_line(line[number.end() :] if number else line)
+        read = read_line(line[number.end() :] if number else line)
+        if self._has_lengths and _starts_with_length(read.data):
+            return read._replace(data=read.data[1:])
+        return read
 
     def _holds_data(self, line: LooseLine) -> bool:
         if not line.data:
@@ -116,6 +127,16 @@ class LooseParser(LineParser):
                 data[line.shape] += line.data[:_CHECKED]
         recognises = self.options.recognises
         return {shape for shape, held in data.items() if held and recognises and recognises(held)}
+
+    def _find_lengths(self, lines: list[LooseLine]) -> bool:
+        """An address can equal the length too, but no frame is left without it."""
+        # A length of three digits is not taken for a byte in the first place.
+        short = [line.data for line in lines if SHORTEST_AMONG_WORDS < len(line.data) < 100]
+        rests = [data[1:] for data in short if _starts_with_length(data)]
+        recognises = self.options.recognises
+        if recognises is None or len(rests) < max(1, 0.8 * len(short)):
+            return False
+        return any(map(recognises, rests))
 
     def _find_counter(self, sample: Sequence[str]) -> None:
         """A first column that counts up is no data, unless it is the address in a bus scan."""

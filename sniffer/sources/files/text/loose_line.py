@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from sniffer.events import SHARED
+from sniffer.sources.files.text.c_arrays import arrays_as_hex
 from sniffer.sources.files.text.clock import STAMP
 from sniffer.sources.files.text.hex_forms import H, Run, after_offset, runs
 from sniffer.sources.files.text.parser import DIRECTION, HEAD, direction_in
@@ -57,6 +58,7 @@ class LooseLine(NamedTuple):
 
 
 def read_line(line: str) -> LooseLine:
+    line = arrays_as_hex(line)
     stamp, seconds = STAMP.search(line, 0, HEAD), None
     if stamp:
         line = f"{line[: stamp.start()]}|{line[stamp.end() :]}"
@@ -123,7 +125,8 @@ def _longest(line: str, candidates: list[Run]) -> Run:
     for run in candidates:
         last = groups[-1][-1] if groups else None
         between = line[last.end : run.start] if last else ""
-        if last and not between.strip(" \t,;-|:'\"") and _belong_together(last, run, between):
+        adjoins = not between.strip(" \t,;-|:'\"") or _is_bracketed_checksum(line, run, between)
+        if last and adjoins and _belong_together(last, run, between):
             groups[-1].append(run)
         else:
             groups.append([run])
@@ -131,6 +134,12 @@ def _longest(line: str, candidates: list[Run]) -> Run:
         return Run(len(line), len(line), b"", "none")
     best = max(reversed(groups), key=lambda group: sum(len(run.data) for run in group))
     return Run(best[0].start, best[-1].end, b"".join(run.data for run in best), best[-1].form)
+
+
+def _is_bracketed_checksum(line: str, run: Run, between: str) -> bool:
+    """As in `11 03 00 00 00 02 [C6 9B]`."""
+    brackets = between.strip() + line[run.end : run.end + 2].strip()[:1]
+    return len(run.data) in (2, 4) and brackets in ("[]", "()", "<>", "{}")
 
 
 def _belong_together(first: Run, second: Run, between: str) -> bool:

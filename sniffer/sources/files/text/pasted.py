@@ -7,6 +7,7 @@ from sniffer.errors import UsageError
 from sniffer.events import SHARED, Chunk, Event, Link
 from sniffer.sources.base import SourceOptions
 from sniffer.sources.files.reader import Unreadable, within_limits
+from sniffer.sources.files.text.c_arrays import arrays_as_hex
 from sniffer.sources.files.text.formats import ParserClass, detect_parser
 from sniffer.sources.files.text.hex_forms import H
 from sniffer.sources.files.text.lines import LineSplitter
@@ -23,6 +24,7 @@ _NUMBER = re.compile(rf"(?:0[xX]|\\x|\$)?((?:{H}{H})+|{H})[hH]?")
 
 
 def read_pasted(text: str, name: str, options: SourceOptions) -> list[Event]:
+    text = arrays_as_hex(text)
     latin = text.translate(_LOOKALIKES)
     data = (latin if latin.isascii() else text).encode(errors="replace")
     lines = [line for line in LineSplitter("utf-8").feed(data + b"\n") if line and line.strip()]
@@ -70,7 +72,8 @@ def _is_mistyped(line: str, *, skipped: bool) -> bool:
 
 
 def _refusal(text: str) -> UsageError:
-    words = re.findall(r"[^\s,;:{}\[\]<>'\"]+", text)
+    # In an array, the mistake is among the bytes and not in the declaration.
+    words = re.findall(r"[^\s,;:{}\[\]<>'\"]+", re.split(r"=\s*\{", text)[-1])
     wrong = [word for word in words if not _NUMBER.fullmatch(word)]
     word = next(iter(wrong or [word for word in words if len(word) == 1]), "")
     if not word:

@@ -39,6 +39,13 @@ FORMS = [
     "uint8_t frame[8] = {0x11, 0x03, 0x00, 0x00, 0x00, 0x02, 0xC6, 0x9B};",
     "static const uint8_t a1[] = {\n 0x11, 0x03, // unit 17 10 20\n 0x00, 0x00, 0x00,\n"
     " 0x02, /* count */ 0xC6,\n 0x9B\n};",
+    "uint8_t frame[] = {0x11u, 0x03u, 0x00u, 0x00u, 0x00u, 0x02u, 0xC6U, 0x9BU};",
+    "const byte frame[8] PROGMEM = {17, 3, 0, 0, 0, 0b10, (byte)0xC6, 155,};",
+    "#include <stdint.h>\nuint8_t a[LEN + 2] =\n{ /* Packet 12 */\n"
+    "0x11, 0x03, 0x00, 0x00,\n0x00, 0x02, 0xC6, 0x9B\n};",
+    f"12:00:01.123 TX {Q[:17]} [{Q[18:]}]",
+    f"TX {Q[:17]} ({Q[18:]})",
+    f"10 12:00:01.123 COM3 TX 08 {Q}",
     f"00000000  {Q}  |........|",
     f"12:00:01.123 TX {Q}",
     f"2026-12-20 12:00:01 [COM3] 8 bytes: {Q}",
