@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 
 ENOUGH_BYTES = 64
 
@@ -9,6 +10,17 @@ ENOUGH_BYTES = 64
 def _has_lone_bit(byte: int) -> bool:
     sent = "0" + f"{byte:08b}"[::-1]
     return "010" in sent or "101" in sent
+
+
+def _bit(place: int, byte: int) -> int:
+    return byte >> place & 1
+
+
+def _shows_framing_bits(shares: list[float], total: int) -> bool:
+    """At half speed, bit 3 falls on a stop bit, or bit 4 on the start bit after it."""
+    margin = 0.1 + 1.5 / total**0.5
+    others = [shares[place] for place in (0, 1, 5, 6)]
+    return shares[3] > max(others) + margin or (shares[4] < 0.1 and shares[5] > shares[4] + margin)
 
 
 def likeliest_mistake(counts: Counter[int]) -> str | None:
@@ -30,6 +42,8 @@ def likeliest_mistake(counts: Counter[int]) -> str | None:
         return "all bytes have the same parity, so the bus probably runs 7E1 or 7O1"
     if mean(lambda byte: 32 <= byte < 127 or byte in b"\r\n") > 0.98:
         return None
+    if _shows_framing_bits([mean(partial(_bit, place)) for place in range(8)], total):
+        return "the bus is probably faster than the tap's baud rate, such as twice as fast"
     # Instrument protocols send more zeros than ones, and swapped wires invert that.
     if ones > chance or (ones > -0.1 and high > 0.5 + chance and mean(lambda b: b & 1) > 0.7):
         return "ones outnumber zeros, so A and B are probably swapped"

@@ -12,6 +12,7 @@ from sniffer.simulator.adapters import ADAPTERS
 from sniffer.simulator.bus import transmissions
 from sniffer.simulator.faults import FAULTS
 from sniffer.simulator.scenario import DEVICES, Scenario
+from sniffer.simulator.uart import garble
 from tests.support.analysing import alarms, analyse, findings, simulated
 from tests.support.traffic import frames_of
 
@@ -179,3 +180,13 @@ def test_a_healthy_live_bus_never_shows_a_warning_on_the_way():
         analysis.add(frame)
         assert alarms(analysis) == set()
         assert not any(device.unanswered for device in analysis.devices())
+
+
+@pytest.mark.parametrize("baud", [9500, 9700])
+@pytest.mark.parametrize("protocol", ["owen", "pulsarm", "dibus", "modbus-rtu"])
+def test_a_tap_at_half_the_speed_is_told_that_the_bus_is_faster(protocol, baud):
+    scenario, link = Scenario((protocol,), line=LineSettings(19200)), Link("tap")
+    sent = [(one.end, one.data) for one in transmissions(scenario, count=150)]
+    heard = garble(sent, scenario.line, LineSettings(baud))
+    analysis = analyse(Chunk(link, data, time) for time, data in heard)
+    assert "faster" in findings(analysis)["bus.line_settings"].text
