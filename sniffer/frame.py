@@ -41,6 +41,17 @@ class Frame(Struct, gc=False, eq=False):
         return self.record.time
 
     @property
+    def shown_latency(self) -> float | None:
+        """None where a log's whole seconds make a guess of it."""
+        latency, end, start = self.latency, self.record.end_time, self.record.time
+        if latency is None or end is None or end % 1 or start is None:
+            return latency
+        # From the request's end to this frame's end, which are the times that a log gives.
+        apart = latency + end - start
+        is_coarse = not latency or (apart < 2.5 and abs(apart - round(apart)) < 1e-5)
+        return None if is_coarse else latency
+
+    @property
     def stream(self) -> str:
         return self.record.link.name
 

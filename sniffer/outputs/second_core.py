@@ -155,8 +155,8 @@ class _Packer:
         number_of = self._number_of
         rows = [
             (
-                r.link.name, r.link.network, r.raw, r.protocol, r.intact, r.time, r.echo, r.reason,
-                f.number, f.role, f.address, f.reply_to, f.latency, f.request,
+                r.link.name, r.link.network, r.raw, r.protocol, r.intact, r.time, r.end_time,
+                r.echo, r.reason, f.number, f.role, f.address, f.reply_to, f.latency, f.request,
                 f.assignment and (number_of(f.assignment.profile), f.device, f.channel),
             )
             for f in frames
@@ -167,10 +167,10 @@ class _Packer:
     def unpack(self, packed: bytes) -> list[Frame]:
         link, rules, frames = self._link, self._decoding.rules, []
         for (
-            name, network, raw, protocol, intact, time, echo, reason,
+            name, network, raw, protocol, intact, time, end_time, echo, reason,
             number, role, address, reply_to, latency, request, assigned,
         ) in marshal.loads(packed):  # fmt: skip
-            record = Record(link(name, network), raw, protocol, intact, time)
+            record = Record(link(name, network), raw, protocol, intact, time, end_time)
             record.echo, record.reason = echo, reason
             known = rules[protocol] if protocol else None
             dissector = known.dissector if known else None

@@ -24,6 +24,8 @@ class TextFormatter:
             parties.clear()
         for frame in frames:
             record, latency = frame.record, frame.latency
+            if latency is not None:
+                latency = frame.shown_latency
             _, summary, findings = frame.brief()
             party = (record.protocol, frame.address, frame.role)
             who = parties.get(party) or parties.setdefault(party, _columns(*party))

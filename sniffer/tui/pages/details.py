@@ -55,7 +55,7 @@ def _place(capture: Capture, frame: Frame) -> TreeNode:
         ("Status", frame.status, "status", frame.status),
         ("Role", frame.role, "role", frame.role),
         ("Reply to frame", frame.reply_to, "reply_to", frame.reply_to),
-        ("Reply time", span(frame.latency), "latency", frame.latency),
+        ("Reply time", span(frame.shown_latency), "latency", frame.latency),
         ("Answered in frame", reply, "number", reply),
         ("Profile", profile and profile.name + channel, "profile", profile and profile.name),
     )

@@ -142,7 +142,7 @@ class FrameList(Table):
         colour = protocol_colour(frame.protocol)
         severity = max((f.severity for f in frame.findings), key=SEVERITIES.index, default=None)
         ink = severity if severity in ("warning", "error") else colour
-        reply = (brief_span(frame.latency, narrow), "")
+        reply = (brief_span(frame.shown_latency, narrow), "")
         if unanswered := store.is_unanswered(frame.number):
             reply = ("none", "warning")
         if unanswered or frame.number in self._capture.survey.snapshot.examples:

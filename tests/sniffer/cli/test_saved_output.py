@@ -68,3 +68,13 @@ def test_the_report_has_the_times_of_the_log_and_names_the_zone(zone, name):
 def test_a_long_list_of_choices_says_that_it_goes_on():
     assert "more, which `bustap fields`" in run_bustap("decode", MIXED, "-Y", "finding == q").stderr
     assert "more" not in run_bustap("decode", MIXED, "-Y", "role == q").stderr
+
+
+@pytest.mark.parametrize("options", [(), ("--baud", 9600)])
+def test_whole_seconds_give_no_reply_time(options):
+    times = ("12:00:01", "12:00:01", "12:00:05", "12:00:06")
+    lines = zip(times, [f"TX {REQUEST.hex(' ')}", f"RX {REPLY.hex(' ')}"] * 2, strict=True)
+    log = "".join(f"{time} {text}\n" for time, text in lines).encode()
+    listing = run_bustap("decode", "-", *options, stdin=log).stdout
+    assert (listing.count(b" rsp "), listing.count(b" ms)")) == (2, 0)
+    assert b"Reply time  not known" in run_bustap("report", "-", *options, stdin=log).stdout
