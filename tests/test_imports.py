@@ -8,7 +8,7 @@ from tests.support import ROOT
 
 LAYERS = [
     "dissectors",
-    "sniffer.errors sniffer.escaping sniffer.line sniffer.events sniffer.stored",
+    "sniffer.errors sniffer.escaping sniffer.words sniffer.line sniffer.events sniffer.stored",
     "sniffer.simulator sniffer.sources",
     "sniffer.framing",
     "sniffer.frame sniffer.pairing",

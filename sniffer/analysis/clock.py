@@ -8,6 +8,7 @@ from typing import NamedTuple
 from sniffer.analysis.grid import COARSE
 from sniffer.analysis.results import Timestamps
 from sniffer.events import Link, Record
+from sniffer.words import duration
 
 USB_TIMER = 0.016
 """Assumed until there are enough reads to know better."""
@@ -155,10 +156,3 @@ def _timer_period(reads: _Reads) -> float | None:
 def _on_grid(steps: list[float], period: float, tolerance: float) -> bool:
     hits = sum((step + tolerance) % period <= 2 * tolerance for step in steps)
     return hits >= 0.85 * len(steps)
-
-
-def duration(seconds: float) -> str:
-    """For people, in ms or s."""
-    if seconds >= 0.9995:
-        return f"{seconds:.3g} s" if seconds < 100 else f"{seconds:.0f} s"
-    return f"{seconds * 1000:.3g} ms" if seconds >= 0.001 else f"{seconds * 1000:.2f} ms"

@@ -4,7 +4,6 @@ from collections import deque
 from dataclasses import dataclass
 
 from sniffer.analysis import problems, traits
-from sniffer.analysis.clock import duration
 from sniffer.analysis.devices import MAX_QUESTIONS, DeviceState
 from sniffer.analysis.grid import Grid
 from sniffer.analysis.ledger import Ledger
@@ -12,6 +11,7 @@ from sniffer.analysis.readings import Writing
 from sniffer.analysis.series import Spread
 from sniffer.events import Record
 from sniffer.frame import Frame
+from sniffer.words import duration
 
 MAX_OVERTAKEN = 256
 """Unanswered requests per link that a late reply can still be credited to."""

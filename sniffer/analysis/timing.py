@@ -12,11 +12,12 @@ from typing import NamedTuple
 from dissectors.bus import is_glitch
 from dissectors.language.names import Problem
 from sniffer.analysis import problems
-from sniffer.analysis.clock import Clock, assess, duration
+from sniffer.analysis.clock import Clock, assess
 from sniffer.analysis.grid import Grid
 from sniffer.analysis.ledger import Ledger
 from sniffer.analysis.results import DeviceId, Timestamps
 from sniffer.events import SHARED, Link, Record
+from sniffer.words import duration
 
 BATCH_RECORDS = 384
 NETWORK_BATCH_RECORDS = 32

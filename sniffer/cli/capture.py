@@ -13,6 +13,7 @@ from sniffer.outputs.rotation import Recorder, Rotation
 from sniffer.session import Session
 from sniffer.sources.live.clock import elapsed
 from sniffer.sources.live.impatient import ImpatientSource
+from sniffer.words import counted
 
 FLUSH_INTERVAL = 0.05
 
@@ -116,10 +117,10 @@ class _Recording:
         dropped = self._session.source.dropped
         size, path = self._recorder.size, self._recorder.path
         facts = (
-            f"{self._frames:,} frame{'s' * (self._frames != 1)}",
+            counted(self._frames, "frame"),
             dropped and f"{dropped:,} BYTES DROPPED",
             self._not_intact and f"{self._not_intact:,} not intact",
-            self._breaks and f"{self._breaks:,} break{'s' * (self._breaks != 1)}",
+            self._breaks and counted(self._breaks, "break"),
             f"{size / 1e6:,.1f} MB" if size >= 1e6 else f"{size / 1e3:.1f} kB",
             path != "-" and path,
         )

@@ -10,12 +10,12 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from sniffer.errors import BustapError
-from sniffer.outputs.report.wording import counted
 from sniffer.tui.app import BustapApp
 from sniffer.tui.model.capture import Capture
 from sniffer.tui.model.opening import Opener
 from sniffer.tui.model.preferences import Preferences
 from sniffer.tui.model.saving import rescue
+from sniffer.words import counted
 
 _SWITCH_INTERVAL = 0.001
 """A repaint takes the GIL many times; at Python's usual 5 ms each, a key would lag."""

@@ -44,7 +44,7 @@ def _terms(terms: list[tuple[str, str]]) -> str:
 
 
 def _finding(finding: Diagnosis) -> str:
-    seen = f"{wording.occurrences(finding)} [{finding.code}]"
+    seen = wording.occurrences(finding)
     return (
         f'<section class="{finding.severity}">'
         f"<h3><b>{finding.severity}</b> {markup(finding.text)}</h3>"

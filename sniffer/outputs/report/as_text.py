@@ -55,7 +55,7 @@ def _finding(finding: Diagnosis, width: int) -> Iterator[Text]:
     first, *rest = _wrapped(f"{finding.severity.upper():<9}", finding.text or finding.code, width)
     first.stylize(STYLES[finding.severity], 0, len(finding.severity))
     yield from (first, *rest)
-    yield from _wrapped("  Seen:  ", f"{wording.occurrences(finding)} [{finding.code}]", width)
+    yield from _wrapped("  Seen:  ", wording.occurrences(finding), width)
     yield from _wrapped("  Cause: ", finding.cause, width)
     yield from _wrapped("  Try:   ", finding.advice, width)
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from sniffer.analysis import Analysis, Device, DeviceId, Dump
 from sniffer.analysis.ledger import rank
-from sniffer.outputs.report.wording import counted, moment, span, value, zone
+from sniffer.outputs.report.wording import moment, span, value, zone
+from sniffer.words import counted
 
 GUESSED = "? marks a value whose type is guessed: a profile settles it (--profile)."
 

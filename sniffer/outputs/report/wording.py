@@ -4,15 +4,11 @@ from collections import Counter
 from time import localtime, strftime
 from typing import Any
 
-from sniffer.analysis import Bus, Diagnosis
-from sniffer.analysis.clock import duration
+from sniffer.analysis import Bus, Diagnosis, ReplyTimes
 from sniffer.outputs.clock import is_dated
+from sniffer.words import counted, duration
 
 LONGEST_VALUE = 60
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def span(seconds: float | None) -> str:
@@ -64,11 +60,15 @@ def verdict(findings: list[Diagnosis]) -> str:
 
 def occurrences(finding: Diagnosis) -> str:
     text = "once" if finding.count == 1 else f"{finding.count:,} times"
-    if not finding.examples:
-        return text
-    numbers = ", ".join(map(str, finding.examples))
-    more = ", ..." * (finding.count > len(finding.examples))
-    return f"{text}; frame{'s' * (len(finding.examples) > 1)} {numbers}{more}"
+    if finding.examples:
+        numbers = ", ".join(map(str, finding.examples))
+        more = ", ..." * (finding.count > len(finding.examples))
+        text += f"; frame{'s' * (len(finding.examples) > 1)} {numbers}{more}"
+    return f"{text} [{finding.code}]"
+
+
+def reply_times(times: ReplyTimes) -> str:
+    return f"median {span(times.median)}, 95% {span(times.p95)}, longest {span(times.maximum)}"
 
 
 def overview(bus: Bus) -> list[tuple[str, str]]:
@@ -85,8 +85,7 @@ def overview(bus: Bus) -> list[tuple[str, str]]:
         "Load": "not known" if bus.load is None else f"{bus.load:.1%}",
         "Noise": f"{counted(bus.damaged, 'damaged frame')}, "
         f"{counted(bus.noise_bytes, 'byte')} in no frame",
-        "Reply time": f"median {span(replies.median)}, 95% {span(replies.p95)}, "
-        f"longest {span(replies.maximum)}"
+        "Reply time": reply_times(replies)
         if replies
         else "not known: the timestamps are too coarse" * bool(bus.timestamps.step),
         "Timestamps": bus.timestamps.text,

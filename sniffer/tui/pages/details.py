@@ -4,11 +4,12 @@ from dissectors.results import TreeNode
 from sniffer.analysis.problems import PROBLEMS
 from sniffer.frame import Frame
 from sniffer.outputs.clock import Clock
-from sniffer.outputs.report.wording import counted, span
+from sniffer.outputs.report.wording import span
 from sniffer.tui.model.capture import Capture
 from sniffer.tui.theme import MARKS, protocol_colour
 from sniffer.tui.widgets.facts import Fact
 from sniffer.tui.widgets.field_tree import Branch
+from sniffer.words import counted
 
 SILENT_AFTER = 2.0
 """Seconds without a byte before a live source gets advice."""

@@ -6,7 +6,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from sniffer.analysis import Device, History
-from sniffer.outputs.report.wording import span
+from sniffer.outputs.report.wording import reply_times, span
 from sniffer.tui.model import phrases
 from sniffer.tui.model.capture import Capture
 from sniffer.tui.pages.page import Beside, Page
@@ -116,9 +116,7 @@ class DevicesPage(Page):
             f"{device.retries:,} repeated",
             "Replies": f"{device.responses:,}, {device.error_replies:,} with an error, "
             f"{device.damaged:,} damaged",
-            "Reply time": times
-            and f"median {span(times.median)}, 95% {span(times.p95)}, "
-            f"longest {span(times.maximum)}",
+            "Reply time": times and reply_times(times),
             "Polled": device.poll_period and f"every {span(device.poll_period)}",
             "Heard": heard and f"{heard} ago",
             "Stream": device.stream,

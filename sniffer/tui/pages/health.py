@@ -84,7 +84,7 @@ class HealthPage(Page):
                 Fact("", finding.text, f"bold {finding.severity}"),
                 Fact("Cause", finding.cause),
                 Fact("Try", finding.advice),
-                Fact("Seen", f"{occurrences(finding)} [{finding.code}]", "muted"),
+                Fact("Seen", occurrences(finding), "muted"),
             ]
         self._advice.display = bool(facts)
         self._advice.show([fact for fact in facts if fact.text])

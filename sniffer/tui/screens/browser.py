@@ -13,7 +13,6 @@ from textual.widget import AwaitMount
 
 from dissectors.profiles.model import Profile
 from sniffer.analysis import Device
-from sniffer.outputs.report.wording import counted
 from sniffer.tui.model.capture import Capture
 from sniffer.tui.model.preferences import Preferences
 from sniffer.tui.model.saving import Saving
@@ -27,6 +26,7 @@ from sniffer.tui.screens.dialogs import Answers, ProfileChoice, Question
 from sniffer.tui.screens.saving import SaveDialog
 from sniffer.tui.widgets.bars import Caption, KeyBar, KeyStrip
 from sniffer.tui.widgets.lines import Line, length
+from sniffer.words import counted
 
 REPAINT_EVERY = 0.2
 _MESSAGE_STAYS = 4.0

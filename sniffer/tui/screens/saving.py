@@ -8,13 +8,13 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 
 from sniffer.errors import BustapError
-from sniffer.outputs.report.wording import counted
 from sniffer.tui.model.capture import Capture
 from sniffer.tui.model.saving import target_exists
 from sniffer.tui.screens.dialogs import Dialog, Question
 from sniffer.tui.widgets.bars import KeyStrip
 from sniffer.tui.widgets.entry import Field
 from sniffer.tui.widgets.facts import Fact, Facts
+from sniffer.words import counted
 
 _FORMATS = (
     "The ending picks the format: .pcapng or .pcap, which can be opened again; "

@@ -2,11 +2,11 @@
 
 from collections import Counter
 
-from sniffer.outputs.report.wording import counted
 from sniffer.tui.model.capture import Capture
 from sniffer.tui.model.worker import Job
 from sniffer.tui.theme import MARKS
 from sniffer.tui.widgets.lines import Line, Piece, length, width_of
+from sniffer.words import counted
 
 _GAUGE_CELLS = 8
 _SHORTEST_NAME = 12

@@ -6,9 +6,9 @@ from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 
-from sniffer.outputs.report.wording import counted
 from sniffer.tui.widgets.lines import Line, Piece, rule
 from sniffer.tui.widgets.scroller import Scroller
+from sniffer.words import counted
 
 _MARGIN = 6
 """The cells before the first byte of a row."""
