@@ -1,5 +1,6 @@
 """What dissecting a frame yields."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from msgspec import Struct
@@ -31,6 +32,15 @@ class Value(Struct, omit_defaults=True, gc=False):
     """What the number means, where it is one of a set."""
     time: str | None = None
     """The device's own date for an archive row, in ISO 8601."""
+
+
+def leaves(value: Any) -> Iterator[Any]:
+    """The numbers and texts in a value, however its lists nest."""
+    if isinstance(value, list):
+        for each in value:
+            yield from leaves(each)
+    elif value is not None:
+        yield value
 
 
 class TreeNode(Struct):

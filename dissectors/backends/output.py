@@ -1,7 +1,7 @@
 """Collects what generated Python finds in one frame. lua/output.lua is its twin."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import partial
 from math import isfinite
 from typing import Any, cast
@@ -11,7 +11,7 @@ import msgspec
 from dissectors.language.expressions import BOOL, BYTES, NUMBER, TEXT
 from dissectors.language.names import Field, Namespace, Problem
 from dissectors.language.texts import escape_controls, scale_by, show_value
-from dissectors.results import Finding, TreeNode, Value
+from dissectors.results import Finding, TreeNode, Value, leaves
 
 MOST_ITEMS = 100_000
 """How many turns all the loops of one frame may take together."""
@@ -158,7 +158,7 @@ class RecordOutput(Output):
         names = self.names
         if names.value_fields:
             self.repeated[names.reading.name].append(_dated(reading, digits))
-            for leaf in _leaves(reading.value):
+            for leaf in leaves(reading.value):
                 if isinstance(leaf, str):
                     self.repeated[names.text.name].append(escape_controls(leaf))
                 else:
@@ -217,11 +217,3 @@ def _in_words(reading: Value, digits: int) -> str:
 def _dated(reading: Value, digits: int) -> str:
     words = f"{reading.name} = {_in_words(reading, digits)}"
     return f"{words} at {reading.time}" if reading.time else words
-
-
-def _leaves(value: Any) -> Iterator[Any]:
-    if isinstance(value, list):
-        for each in value:
-            yield from _leaves(each)
-    elif value is not None:
-        yield value

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from dissectors.language import Field, Problem
 from dissectors.language.expressions import Kind
-from dissectors.results import REQUEST, RESPONSE, SEVERITIES, STATUSES
+from dissectors.results import REQUEST, RESPONSE, SEVERITIES, STATUSES, leaves
 from sniffer.decoding import Decoding
 from sniffer.frame import Frame
 
@@ -64,14 +64,9 @@ def _one(get: Callable[[Frame], Any]) -> Callable[[Frame], Sequence[Any]]:
 
 
 def _readings(kind: type | tuple[type, ...]) -> Callable[[Frame], Sequence[Any]]:
-    def leaves(value: Any) -> Iterator[Any]:
-        if isinstance(value, list):
-            for each in value:
-                yield from leaves(each)
-        elif isinstance(value, kind):
-            yield value
-
-    return lambda frame: [leaf for each in frame.values for leaf in leaves(each.value)]
+    return lambda frame: [
+        leaf for each in frame.values for leaf in leaves(each.value) if isinstance(leaf, kind)
+    ]
 
 
 def _record_terms(protocols: list[str], codes: list[str]) -> Iterator[Term]:
