@@ -594,7 +594,7 @@ L.owen_0 = function(o, b, p, e, t, d, ...)
       v.hashed_ = (b:byte(q + 1) * 256 + b:byte(q + 2))
       o:show(t, C[17], v.hashed_, q, p)
       v.key_ = F.hexadecimal(v.hashed_, 4)
-      v.name_ = ((F.lookup(o.profile, v.key_, C[37])["parameter"] ~= nil) and F.lookup(F.lookup(o.profile, v.key_, C[37]), "parameter", NULL) or ((C[38][v.hashed_] ~= nil) and F.lookup(C[38], v.hashed_, NULL) or ("0x" .. v.key_)))
+      v.name_ = ((F.lookup(o.profile, v.key_, C[37])["parameter"] ~= nil) and F.lookup(o.profile, v.key_, C[37])["parameter"] or ((C[38][v.hashed_] ~= nil) and C[38][v.hashed_] or ("0x" .. v.key_)))
       o:show(t, C[18], v.name_, q, p)
       if (((e - p) - 2) == (v.flags_ % 16)) then
         v._5_ = p
@@ -617,7 +617,7 @@ L.owen_0 = function(o, b, p, e, t, d, ...)
               end
               v.subject_ = (b:byte(q + 1) * 256 + b:byte(q + 2))
               o:show(t, C[20], v.subject_, q, p)
-              v.subject_name_ = ((F.lookup(o.profile, F.hexadecimal(v.subject_, 4), C[37])["parameter"] ~= nil) and F.lookup(F.lookup(o.profile, F.hexadecimal(v.subject_, 4), C[37]), "parameter", NULL) or ((C[38][v.subject_] ~= nil) and F.lookup(C[38], v.subject_, NULL) or ("0x" .. F.hexadecimal(v.subject_, 4))))
+              v.subject_name_ = ((F.lookup(o.profile, F.hexadecimal(v.subject_, 4), C[37])["parameter"] ~= nil) and F.lookup(o.profile, F.hexadecimal(v.subject_, 4), C[37])["parameter"] or ((C[38][v.subject_] ~= nil) and C[38][v.subject_] or ("0x" .. F.hexadecimal(v.subject_, 4))))
               o:show(t, C[21], v.subject_name_, q, p)
               if (1 < (e - p)) then
                 q, p = p, p + 2
@@ -674,7 +674,7 @@ L.owen_0 = function(o, b, p, e, t, d, ...)
             end
             v.subject_ = (b:byte(q + 1) * 256 + b:byte(q + 2))
             o:show(t, C[20], v.subject_, q, p)
-            v.subject_name_ = ((F.lookup(o.profile, F.hexadecimal(v.subject_, 4), C[37])["parameter"] ~= nil) and F.lookup(F.lookup(o.profile, F.hexadecimal(v.subject_, 4), C[37]), "parameter", NULL) or ((C[38][v.subject_] ~= nil) and F.lookup(C[38], v.subject_, NULL) or ("0x" .. F.hexadecimal(v.subject_, 4))))
+            v.subject_name_ = ((F.lookup(o.profile, F.hexadecimal(v.subject_, 4), C[37])["parameter"] ~= nil) and F.lookup(o.profile, F.hexadecimal(v.subject_, 4), C[37])["parameter"] or ((C[38][v.subject_] ~= nil) and C[38][v.subject_] or ("0x" .. F.hexadecimal(v.subject_, 4))))
             o:show(t, C[21], v.subject_name_, q, p)
             q = v._8_
             if (F.big_endian(F.cut(o.request, 2, 4)) == 563) then
@@ -703,7 +703,7 @@ L.owen_0 = function(o, b, p, e, t, d, ...)
               end
               v.subject_ = (b:byte(q + 1) * 256 + b:byte(q + 2))
               o:show(t, C[20], v.subject_, q, p)
-              v.subject_name_ = ((F.lookup(o.profile, F.hexadecimal(v.subject_, 4), C[37])["parameter"] ~= nil) and F.lookup(F.lookup(o.profile, F.hexadecimal(v.subject_, 4), C[37]), "parameter", NULL) or ((C[38][v.subject_] ~= nil) and F.lookup(C[38], v.subject_, NULL) or ("0x" .. F.hexadecimal(v.subject_, 4))))
+              v.subject_name_ = ((F.lookup(o.profile, F.hexadecimal(v.subject_, 4), C[37])["parameter"] ~= nil) and F.lookup(o.profile, F.hexadecimal(v.subject_, 4), C[37])["parameter"] or ((C[38][v.subject_] ~= nil) and C[38][v.subject_] or ("0x" .. F.hexadecimal(v.subject_, 4))))
               o:show(t, C[21], v.subject_name_, q, p)
               if (1 < (e - p)) then
                 q, p = p, p + 2
@@ -766,7 +766,7 @@ L.owen_0 = function(o, b, p, e, t, d, ...)
               end
               v.subject_ = (b:byte(q + 1) * 256 + b:byte(q + 2))
               o:show(t, C[20], v.subject_, q, p)
-              v.subject_name_ = ((F.lookup(o.profile, F.hexadecimal(v.subject_, 4), C[37])["parameter"] ~= nil) and F.lookup(F.lookup(o.profile, F.hexadecimal(v.subject_, 4), C[37]), "parameter", NULL) or ((C[38][v.subject_] ~= nil) and F.lookup(C[38], v.subject_, NULL) or ("0x" .. F.hexadecimal(v.subject_, 4))))
+              v.subject_name_ = ((F.lookup(o.profile, F.hexadecimal(v.subject_, 4), C[37])["parameter"] ~= nil) and F.lookup(o.profile, F.hexadecimal(v.subject_, 4), C[37])["parameter"] or ((C[38][v.subject_] ~= nil) and C[38][v.subject_] or ("0x" .. F.hexadecimal(v.subject_, 4))))
               o:show(t, C[21], v.subject_name_, q, p)
               if (1 < (e - p)) then
                 q, p = p, p + 2
@@ -853,7 +853,7 @@ L.owen_0 = function(o, b, p, e, t, d, ...)
         v.hashed_ = (b:byte(q + 1) * 256 + b:byte(q + 2))
         o:show(t, C[17], v.hashed_, q, p)
         v.key_ = F.hexadecimal(v.hashed_, 4)
-        v.name_ = ((F.lookup(o.profile, v.key_, C[37])["parameter"] ~= nil) and F.lookup(F.lookup(o.profile, v.key_, C[37]), "parameter", NULL) or ((C[38][v.hashed_] ~= nil) and F.lookup(C[38], v.hashed_, NULL) or ("0x" .. v.key_)))
+        v.name_ = ((F.lookup(o.profile, v.key_, C[37])["parameter"] ~= nil) and F.lookup(o.profile, v.key_, C[37])["parameter"] or ((C[38][v.hashed_] ~= nil) and C[38][v.hashed_] or ("0x" .. v.key_)))
         o:show(t, C[18], v.name_, q, p)
         o:say(v.name_)
       end
@@ -884,7 +884,7 @@ L.value_1 = function(o, b, p, e, t, d, ...)
   local v, q = {}, p
   v.hashed_, v.name_, v.key_, v.indexing_ = ...
   v.data_ = F.cut(b, p, (p + (e - p)))
-  v.options_ = ((F.lookup(o.profile, v.key_, C[37])["candidates"] ~= nil) and F.lookup(F.lookup(o.profile, v.key_, C[37]), "candidates", NULL) or F.lookup(C[42], v.hashed_, ""))
+  v.options_ = ((F.lookup(o.profile, v.key_, C[37])["candidates"] ~= nil) and F.lookup(o.profile, v.key_, C[37])["candidates"] or F.lookup(C[42], v.hashed_, ""))
   v.suffix_ = ""
   v.exception_length_ = 0
   if (240 <= F.byte(v.data_, 0)) then
@@ -1648,7 +1648,7 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
               error(o:too_complex(p, e))
             end
             v.date_ = F.pulsarm_row_date(v.stamp_, v.archive_, v.index_)
-            v.suffix_ = (" " .. ((C[129][v.archive_] ~= nil) and F.lookup(C[129], v.archive_, NULL) or ("row " .. string.format("%.0f", (v.index_ + 1)))))
+            v.suffix_ = (" " .. ((C[129][v.archive_] ~= nil) and C[129][v.archive_] or ("row " .. string.format("%.0f", (v.index_ + 1)))))
             v._45_ = p
             v._46_ = o:open(t, "Row", p, e)
             if (((C[130][F.byte(b, p)] ~= nil) and F.only(F.cut(F.cut(b, p, (p + v.width_)), 1, 16777216), "\255")) and (4 <= v.width_)) then
@@ -1703,7 +1703,7 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           end
           v.archive_ = (b:byte(q + 1) + b:byte(q + 2) * 256)
           o:show(t, C[111], v.archive_, q, p)
-          o:say((": channel " .. F.ranges(v.channels_) .. " " .. ((C[129][v.archive_] ~= nil) and F.lookup(C[129], v.archive_, NULL) or ("type " .. string.format("%.0f", v.archive_)))))
+          o:say((": channel " .. F.ranges(v.channels_) .. " " .. ((C[129][v.archive_] ~= nil) and C[129][v.archive_] or ("type " .. string.format("%.0f", v.archive_)))))
           q, p = p, p + 6
           if p > e then
             error(o:overrun("the data", q, e))
@@ -1966,7 +1966,7 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           if (C[132][v.parameter_] ~= nil) then
             o:say(("Enumerate devices: " .. F.lookup(C[133], v.parameter_, "")))
           else
-            o:say(("Read " .. ((F.lookup(o.profile, v.key_, C[37])["name"] ~= nil) and F.lookup(F.lookup(o.profile, v.key_, C[37]), "name", NULL) or F.lookup(C[134], v.parameter_, v.key_))))
+            o:say(("Read " .. ((F.lookup(o.profile, v.key_, C[37])["name"] ~= nil) and F.lookup(o.profile, v.key_, C[37])["name"] or F.lookup(C[134], v.parameter_, v.key_))))
           end
         elseif (#v.asked_ < 2) then
           o:say("Reply, parameter not known")
@@ -2118,7 +2118,7 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             v.parameter_ = F.little_endian(F.cut(v.asked_, 0, 2))
             o:show(t, C[113], v.parameter_, q, p)
             v.key_ = ("parameter " .. F.hexadecimal(v.parameter_, 4))
-            o:say(((F.lookup(o.profile, v.key_, C[37])["name"] ~= nil) and F.lookup(F.lookup(o.profile, v.key_, C[37]), "name", NULL) or F.lookup(C[134], v.parameter_, v.key_)))
+            o:say(((F.lookup(o.profile, v.key_, C[37])["name"] ~= nil) and F.lookup(o.profile, v.key_, C[37])["name"] or F.lookup(C[134], v.parameter_, v.key_)))
           end
           if not (v.number_ == 0) then
             o:report(C[121], ("Status " .. string.format("%.0f", v.number_)), q, p)
@@ -2674,13 +2674,13 @@ L.packet_9 = function(o, b, p, e, t, d, ...)
   end
   v.packet_type_ = (b:byte(q + 1))
   o:show(v._2_, C[160], v.packet_type_, q, p)
-  o:say(((C[201][v.packet_type_] ~= nil) and F.lookup(C[201], v.packet_type_, NULL) or ("Packet type " .. string.format("%.0f", v.packet_type_))))
+  o:say(((C[201][v.packet_type_] ~= nil) and C[201][v.packet_type_] or ("Packet type " .. string.format("%.0f", v.packet_type_))))
   if not (C[202][v.packet_type_] ~= nil) then
     o:report(C[189], ("Unknown packet type " .. string.format("%.0f", v.packet_type_)), q, p)
   end
   if (((v.owner_ == "") and o.is_response) and (0 < #o.request)) then
     if not (((v.packet_type_ == 3) or (not (C[203][F.byte(o.request, 6)] ~= nil))) or (C[204][((F.byte(o.request, 6) * 256) + v.packet_type_)] ~= nil)) then
-      o:report(C[190], (((C[201][v.packet_type_] ~= nil) and F.lookup(C[201], v.packet_type_, NULL) or ("Packet type " .. string.format("%.0f", v.packet_type_))) .. " is no reply to " .. ((C[201][F.byte(o.request, 6)] ~= nil) and F.lookup(C[201], F.byte(o.request, 6), NULL) or ("Packet type " .. string.format("%.0f", F.byte(o.request, 6))))), q, p)
+      o:report(C[190], (((C[201][v.packet_type_] ~= nil) and C[201][v.packet_type_] or ("Packet type " .. string.format("%.0f", v.packet_type_))) .. " is no reply to " .. ((C[201][F.byte(o.request, 6)] ~= nil) and C[201][F.byte(o.request, 6)] or ("Packet type " .. string.format("%.0f", F.byte(o.request, 6))))), q, p)
     end
   end
   if (v.packet_type_ == 9) then

@@ -121,13 +121,16 @@ end""",
 )
 
 
+_known_item = Function("known_item", (TABLE, ANY), ANY, "{0}[{1}]", "{0}[{1}]")
+
+
 def lookup(table: Operand, key: Operand, default: Operand) -> Expr:
     """A table's item, or the default. The items must be of the default's kind."""
     fallback = expression(default)
     entries, wanted = expression(table, TABLE, "lookup"), expression(key)
     if isinstance(fallback, Call):
         # So that the default is computed only when it is needed.
-        found = Call(fallback.kind, _lookup, (entries, wanted, expression(None)))
+        found = Call(fallback.kind, _known_item, (entries, wanted))
         return where(has_key(entries, wanted), found, fallback)
     return Call(fallback.kind, _lookup, (entries, wanted, fallback))
 

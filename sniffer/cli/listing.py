@@ -4,6 +4,7 @@ import argparse
 import os
 import sys
 from collections.abc import Callable, Iterable
+from operator import attrgetter
 from typing import Any
 
 from dissectors.bus import is_glitch
@@ -15,6 +16,7 @@ from sniffer.outputs.text import TextFormatter
 from sniffer.session import Session
 
 GLITCHES_SHOWN = 2
+_dissector_of = attrgetter("dissector")
 
 
 class Listing:
@@ -42,7 +44,7 @@ class Listing:
     def write(self, frames: list[Frame]) -> None:
         self._frames += len(frames)
         self._any_intact = self._any_intact or any(frame.record.intact for frame in frames)
-        if self._folds:
+        if self._folds and None in map(_dissector_of, frames):
             frames = [frame for frame in frames if frame.dissector or not self._is_folded(frame)]
         if frames and self.is_printed:
             # A filter has dissected the frames already.

@@ -7,12 +7,12 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
-from functools import cache, lru_cache
+from functools import cache
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from dissectors.profiles.model import Assignment, Profile
 from sniffer.decoding import Decoding
-from sniffer.events import Link, Record
+from sniffer.events import SHARED, Link, Record
 from sniffer.frame import Frame
 
 if TYPE_CHECKING:
@@ -142,41 +142,54 @@ def _start_worker(work: Callable[[bytes], str | bytes]) -> _Worker | None:
 
 
 class _Packer:
-    """All of a frame that a listing shows, as bytes and back."""
+    """All of a frame that a listing shows, as bytes and back. What many share is sent once."""
 
     def __init__(self, decoding: Decoding) -> None:
         self._decoding = decoding
-        self._link = lru_cache(1024)(lambda name, network: Link(name, None, network))
         self._number_of: Callable[[Profile], int] = cache(
             lambda profile: decoding.catalogue.profiles().index(profile)
         )
 
     def pack(self, frames: list[Frame]) -> bytes:
-        number_of = self._number_of
+        kinds: dict[tuple[Any, ...], int] = {}
         rows = [
             (
-                r.link.name, r.link.network, r.raw, r.protocol, r.intact, r.time, r.end_time,
-                r.echo, r.reason, f.number, f.role, f.address, f.reply_to, f.latency, f.request,
-                f.assignment and (number_of(f.assignment.profile), f.device, f.channel),
+                kinds.setdefault(
+                    (r.link, r.protocol, r.intact, r.echo, r.reason, f.role, f.assignment),
+                    len(kinds),
+                ),
+                r.raw, r.time, r.end_time, f.number, f.address, f.reply_to, f.latency, f.request,
             )
             for f in frames
             for r in (f.record,)
         ]  # fmt: skip
-        return marshal.dumps(rows, 2)
+        shared = [
+            (
+                link.name,
+                link.network,
+                *facts,
+                a and (self._number_of(a.profile), a.device, a.channel),
+            )
+            for link, *facts, a in kinds
+        ]
+        return marshal.dumps((shared, rows), 2)
 
     def unpack(self, packed: bytes) -> list[Frame]:
-        link, rules, frames = self._link, self._decoding.rules, []
-        for (
-            name, network, raw, protocol, intact, time, end_time, echo, reason,
-            number, role, address, reply_to, latency, request, assigned,
-        ) in marshal.loads(packed):  # fmt: skip
-            record = Record(link(name, network), raw, protocol, intact, time, end_time)
-            record.echo, record.reason = echo, reason
-            known = rules[protocol] if protocol else None
-            dissector = known.dissector if known else None
-            frame = Frame(number, record, dissector, role, address, reply_to, latency, request)
-            if assigned:
-                profile = self._decoding.catalogue.profiles()[assigned[0]]
-                frame.assignment = Assignment(profile, *assigned[1:])
-            frames.append(frame)
-        return frames
+        shared, rows = marshal.loads(packed)
+        kinds = [self._kind(*each) for each in shared]
+        return [
+            Frame(
+                number,
+                Record(link, raw, protocol, intact, time, end_time, (), SHARED, None, echo, reason),
+                dissector, role, address, reply_to, latency, request, assignment,
+            )
+            for kind, raw, time, end_time, number, address, reply_to, latency, request in rows
+            for link, protocol, intact, echo, reason, role, dissector, assignment in (kinds[kind],)
+        ]  # fmt: skip
+
+    def _kind(self, name: str, network: bool, protocol: str | None, *facts: Any) -> tuple[Any, ...]:
+        *plain, assigned = facts
+        rules = self._decoding.rules[protocol] if protocol else None
+        profiles = self._decoding.catalogue.profiles
+        assignment = assigned and Assignment(profiles()[assigned[0]], *assigned[1:])
+        return Link(name, None, network), protocol, *plain, rules and rules.dissector, assignment

@@ -1,6 +1,7 @@
 """Frames as lines for people, with or without their fields."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from dissectors.results import Finding, TreeNode
 from sniffer.escaping import printable
@@ -20,28 +21,27 @@ class TextFormatter:
 
     def lines(self, frames: list[Frame]) -> str:
         lines, clock, parties = [], self._clock.text, self._parties
+        verbose, streams = self._verbose, self._streams
         if len(parties) > _MOST_PARTIES:
             parties.clear()
         for frame in frames:
             record, latency = frame.record, frame.latency
-            if latency is not None:
-                latency = frame.shown_latency
             _, summary, findings = frame.brief()
             party = (record.protocol, frame.address, frame.role)
             who = parties.get(party) or parties.setdefault(party, _columns(*party))
             number, time = str(frame.number).rjust(6), clock(record.time).rjust(12)
-            if latency is None:
+            if latency is None or frame.shown_latency is None:
                 line = f"{number} {time} {who} {summary}"
             else:
-                line = f"{number} {time} {who} {summary}  ({latency * 1000:.1f} ms)"
-            if record.link.network or self._streams:
+                line = f"{number} {time} {who} {summary}{_reply_time(round(latency * 10_000))}"
+            if streams or record.link.network:
                 line = f"{line}  @ {record.link.name}"
             if findings:
                 line = self._flagged(line, findings)
             elif not line.isprintable():
                 line = printable(line)
             lines.append(line)
-            if self._verbose:
+            if verbose:
                 lines += map(printable, _details(frame))
         lines.append("")
         return "\n".join(lines)
@@ -57,6 +57,11 @@ class TextFormatter:
         severities = {finding.severity for finding in findings}
         worst = next(severity for severity in _COLOURS if severity in severities)
         return f"\x1b[{_COLOURS[worst]}m{line}\x1b[0m"
+
+
+@lru_cache(4096)
+def _reply_time(tenths_of_a_millisecond: int) -> str:
+    return f"  ({tenths_of_a_millisecond / 10:.1f} ms)"
 
 
 def _columns(protocol: str | None, address: str | None, role: str | None) -> str:

@@ -86,6 +86,7 @@ def _pairing(unit_at: int, trailer: int) -> Pairing:
 
 
 _claimed = where(IS_RESPONSE, reply_length(1), request_length(1))
+_crc, _holds = crc_modbus(cut(FRAME, 0, -2)), var("crc_holds", BOOL)
 
 RTU = Protocol(
     "modbus-rtu",
@@ -105,18 +106,17 @@ RTU = Protocol(
         Layout(
             "rtu",
             Int(f.RTU_UNIT),
+            Let(_holds, crc_modbus(FRAME) == 0),
             Window(
                 # Only what the function implies tells a frame cut short from a bad checksum.
-                where((crc_modbus(FRAME) == 0) | (_claimed < LEFT - 2), LEFT - 2, _claimed),
+                where(_holds | (_claimed < LEFT - 2), LEFT - 2, _claimed),
                 "PDU",
                 Use("pdu", cut(REQUEST, 1, -2)),
             ),
-            checksum(
-                f.CRC,
-                2,
-                "big",
-                (_crc := crc_modbus(cut(FRAME, 0, -2))) % 256 * 256 + _crc // 256,
-                f.NAMES.bad_checksum,
+            If(
+                _holds,
+                Int(f.CRC, 2),
+                checksum(f.CRC, 2, "big", _crc % 256 * 256 + _crc // 256, f.NAMES.bad_checksum),
             ),
         ),
         *LAYOUTS,
