@@ -203,7 +203,8 @@ def test_overruns_are_reported_once_each(monkeypatch):
 
 
 def test_what_exceeds_the_backlog_is_counted_marked_and_told():
-    size, kept, marks, messages = MAX_BACKLOG * 5 // 4, 0, [], []
+    # The batch that is stuck on its way to the decoder can be as large as the backlog itself.
+    size, kept, marks, messages = MAX_BACKLOG * 9 // 4, 0, [], []
     with Pty() as pty:
         source = open_sources([pty.name], SourceOptions(notify=messages.append))
         for _ in range(size // 4096):
@@ -215,5 +216,6 @@ def test_what_exceeds_the_backlog_is_counted_marked_and_told():
                 source.stop()
         source.close()
     assert source.dropped > 0
-    assert marks == [f"{source.dropped} bytes dropped: decoding fell behind"]
-    assert marks[0] in messages[-1]
+    counts = [int(mark.removesuffix(" bytes dropped: decoding fell behind")) for mark in marks]
+    assert sum(counts) == source.dropped
+    assert marks[-1] in messages[-1]
