@@ -31,7 +31,9 @@ def test_a_given_wide_encoding_needs_no_mark(tmp_path, encoding, order, mark):
 
 
 def test_a_codec_that_fails_gives_an_error(tmp_path):
-    assert "not in the given encoding" in read(tmp_path, b"\xff", encoding="punycode").error
+    # From Python 3.13 on, this codec replaces what it cannot decode.
+    said = "not in the given encoding" if sys.version_info < (3, 13) else "unknown format"
+    assert said in read(tmp_path, b"\xff", encoding="punycode").error
 
 
 def test_a_stray_byte_in_a_ports_name_is_replaced():
