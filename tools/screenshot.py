@@ -47,6 +47,7 @@ def main() -> None:
     folder.mkdir(parents=True, exist_ok=True)
     os.chdir(ROOT)
     os.environ.pop("NO_COLOR", None)
+    os.environ.update(TERM="xterm-256color", COLORTERM="truecolor")
     if sys.platform != "win32":
         os.environ["TZ"] = "UTC"
         time.tzset()
