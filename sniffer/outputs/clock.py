@@ -29,5 +29,3 @@ class Clock:
             self._second = milliseconds // 1000
             self._second_text = strftime(self._pattern, localtime(self._second))
         return self._second_text + _FRACTIONS[milliseconds % 1000]
-
-    __call__ = text

@@ -60,7 +60,7 @@ class Table:
                 continue
             time: float | str | None = frame.time
             if frame.time is not None and is_dated(frame.time):
-                time = self._clock(frame.time).replace(".", self._point)
+                time = self._clock.text(frame.time).replace(".", self._point)
             # With its protocol in front, an address keeps its leading zeros and is not a date.
             device = f"{frame.protocol} {frame.device}"
             channel = f"channel {frame.channel} " if frame.channel else ""

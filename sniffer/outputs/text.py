@@ -8,7 +8,6 @@ from sniffer.escaping import printable
 from sniffer.frame import Frame
 from sniffer.outputs.clock import Clock
 
-_MOST_PARTIES = 10_000
 _ROLES = {"request": "req", "response": "rsp", None: "   "}
 _COLOURS = {"error": "31", "warning": "33", "note": "2"}
 
@@ -17,18 +16,14 @@ class TextFormatter:
     def __init__(self, verbose: bool = False, colour: bool = False, streams: bool = False) -> None:
         self._verbose, self._colour, self._streams = verbose, colour, streams
         self._clock = Clock()
-        self._parties: dict[tuple[str | None, str | None, str | None], str] = {}
 
     def lines(self, frames: list[Frame]) -> str:
-        lines, clock, parties = [], self._clock.text, self._parties
+        lines, clock = [], self._clock.text
         verbose, streams = self._verbose, self._streams
-        if len(parties) > _MOST_PARTIES:
-            parties.clear()
         for frame in frames:
             record, latency = frame.record, frame.latency
             _, summary, findings = frame.brief()
-            party = (record.protocol, frame.address, frame.role)
-            who = parties.get(party) or parties.setdefault(party, _columns(*party))
+            who = _columns(record.protocol, frame.address, frame.role)
             number, time = str(frame.number).rjust(6), clock(record.time).rjust(12)
             if latency is None or frame.shown_latency is None:
                 line = f"{number} {time} {who} {summary}"
@@ -64,6 +59,7 @@ def _reply_time(tenths_of_a_millisecond: int) -> str:
     return f"  ({tenths_of_a_millisecond / 10:.1f} ms)"
 
 
+@lru_cache(10_000)
 def _columns(protocol: str | None, address: str | None, role: str | None) -> str:
     return f"{protocol or '-':12} {address or '':>11} {_ROLES[role]}"
 

@@ -51,7 +51,7 @@ def _place(capture: Capture, frame: Frame) -> TreeNode:
     profile, reply = frame.profile, capture.store.reply_to(frame.number)
     channel = f", channel {frame.channel} of device {frame.device}" if frame.channel else ""
     lines = (
-        ("Time", Clock("%Y-%m-%d %H:%M:%S")(frame.time), "time", frame.time),
+        ("Time", Clock("%Y-%m-%d %H:%M:%S").text(frame.time), "time", frame.time),
         ("Stream", frame.stream, "stream", frame.stream),
         ("Status", frame.status, "status", frame.status),
         ("Role", frame.role, "role", frame.role),

@@ -164,7 +164,7 @@ class FrameList(Table):
         return Row(cells, severity)
 
     def _time(self, time: float | None) -> str:
-        text = self._clock(time)
+        text = self._clock.text(time)
         if time is None or not self._narrow:
             return text
         return text[:-4] if is_dated(time) else text[:-3]

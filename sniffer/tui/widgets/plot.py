@@ -68,7 +68,7 @@ class Plot(Lines):
         if not is_dated(time):
             return f"{time:.1f} s"
         over_days = abs(self._points[-1][0] - self._points[0][0]) > 12 * 3600
-        return Clock("%m-%d %H:%M:%S" if over_days else "%H:%M:%S")(time)[:-4]
+        return Clock("%m-%d %H:%M:%S" if over_days else "%H:%M:%S").text(time)[:-4]
 
 
 def sparkline(points: History, cells: int) -> str:
