@@ -1,9 +1,10 @@
 """A protocol ready to run: its description, compiled piece by piece as it is first needed."""
 
 from collections.abc import Callable, Mapping
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
+from dissectors.backends.optimistic import compile_optimistic
 from dissectors.backends.output import UNVOUCHED, Fault, Output, RecordOutput, TreeOutput
 from dissectors.backends.python import Depth, compile_layouts
 from dissectors.language.protocol import Protocol
@@ -14,44 +15,63 @@ Summary = tuple[str, str, list[Finding]]
 """Status, summary line and findings."""
 Details = tuple[Summary, list[Value], dict[str, Any]]
 """Also the values and the fields."""
+_Attempt = Callable[[Output, bytes], Summary | None]
 
 DECODER_FAILED = "The description failed on this frame"
+OPTIMISTIC_AFTER = 1000
+"""Frames. For fewer, compiling the layouts a second time would cost more than it saves."""
 
 _compiled = cache(compile_layouts)
+_optimistic = cache(compile_optimistic)
 
 
 class Dissector:
     """Each method is a pure function of the bytes, the role, the request and the profile."""
 
-    def __init__(self, protocol: Protocol, settings: Mapping[str, int] | None = None) -> None:
+    def __init__(
+        self,
+        protocol: Protocol,
+        settings: Mapping[str, int] | None = None,
+        optimistic_after: int = OPTIMISTIC_AFTER,
+    ) -> None:
         self.protocol = protocol
         self.name = protocol.name
         self.settings = settings or {}
         self._names = protocol.names
-
-    @cached_property
-    def _read_summary(self) -> Callable[..., Any]:
-        return _compiled(self.protocol, Depth.SUMMARY)
-
-    @cached_property
-    def _read_record(self) -> Callable[..., Any]:
-        return _compiled(self.protocol, Depth.RECORD)
+        self._frames_to_go = optimistic_after
+        self._try_summary: _Attempt | None = None
+        self._try_record: _Attempt | None = None
 
     def summary(self, raw: bytes, is_response: bool, request: bytes, profile: Entries) -> Summary:
+        if attempt := self._try_summary:
+            output = Output(self._names, request, is_response, profile, self.settings)
+            if found := attempt(output, raw):
+                return found
+        else:
+            self._try_summary = self._optimistic_when_due(Depth.SUMMARY)
         output = Output(self._names, request, is_response, profile, self.settings)
-        return _run(self._read_summary, output, raw, None)
+        return _run(_compiled(self.protocol, Depth.SUMMARY), output, raw, None)
 
     def details(self, raw: bytes, is_response: bool, request: bytes, profile: Entries) -> Details:
+        if attempt := self._try_record:
+            output = RecordOutput(self._names, request, is_response, profile, self.settings)
+            if found := attempt(output, raw):
+                return found, output.values, output.all_fields()
+        else:
+            self._try_record = self._optimistic_when_due(Depth.RECORD)
         output = RecordOutput(self._names, request, is_response, profile, self.settings)
-        summary = _run(self._read_record, output, raw, None)
-        values = [] if summary[0] in UNVOUCHED else output.values
-        return summary, values, output.all_fields() if output.repeated else output.fields
+        summary = _run(_compiled(self.protocol, Depth.RECORD), output, raw, None)
+        return summary, [] if summary[0] in UNVOUCHED else output.values, output.all_fields()
 
     def tree(self, raw: bytes, is_response: bool, request: bytes, profile: Entries) -> TreeNode:
         root = TreeNode(self.protocol.title, 0, len(raw))
         output = TreeOutput(self._names, request, is_response, profile, self.settings)
         _run(_compiled(self.protocol, Depth.TREE), output, raw, root)
         return root
+
+    def _optimistic_when_due(self, depth: Depth) -> _Attempt | None:
+        self._frames_to_go -= 1
+        return _optimistic(self.protocol, depth) if self._frames_to_go <= 0 else None
 
 
 def _run(read: Callable[..., Any], output: Output, raw: bytes, root: TreeNode | None) -> Summary:
@@ -65,4 +85,4 @@ def _run(read: Callable[..., Any], output: Output, raw: bytes, root: TreeNode | 
     except Exception as error:
         # A plugin's own function may fail; that must cost one frame, not the capture.
         output.report(output.names.malformed, f"{DECODER_FAILED}: {error!r}", 0, 0)
-    return output.conclude() if output.told or output.problems else ("ok", output.said, [])
+    return output.conclude()

@@ -1,5 +1,8 @@
 """Events in, frames out. A live port, a file and a test all run this same code."""
 
+from collections.abc import Iterator
+from itertools import islice
+
 from sniffer.decoding import Decoding
 from sniffer.events import Break, Chunk, Event, Link, Record, Tick
 from sniffer.frame import Frame
@@ -9,6 +12,7 @@ from sniffer.pairing.pairer import Pairer
 
 MOST_LINKS = 4096
 """Beyond this, the link that was opened first is flushed and forgotten."""
+_READ_AHEAD = 256
 
 
 class _LinkState:
@@ -46,6 +50,24 @@ class Pipeline:
             return self._break(event, state)
         return self._place(state, [event])
 
+    def feed_all(self, events: Iterator[Event]) -> Iterator[Frame]:
+        """The same for each event, but quicker. It reads ahead, so it is not for a live source."""
+        event = next(events, None)
+        while event is not None:
+            yield from self.feed(event)
+            state = self._links[event.link] if type(event) is Chunk else None
+            event = None
+            if state and state.speaking and state.speaking.is_between_frames():
+                records: list[Record] = []
+                try:
+                    event = state.speaking.feed_routine(islice(events, _READ_AHEAD), records)
+                except Exception:
+                    yield from self._place(state, records)
+                    raise
+                yield from self._place(state, records)
+            if event is None:
+                event = next(events, None)
+
     def _turn(self, state: _LinkState, chunk: Chunk) -> list[Record]:
         if chunk.direction not in state.framers:
             framer = Framer(self._decoding.index, state.context, chunk.direction)
@@ -81,12 +103,14 @@ class Pipeline:
         return self._place(state, state.flush())
 
     def _place(self, state: _LinkState, records: list[Record]) -> list[Frame]:
-        frames = []
-        for record in records:
-            self._count += 1
-            rules = self._rules[record.protocol] if record.protocol else None
+        frames, pairer, protocol, rules = [], state.pairer, None, None
+        for number, record in enumerate(records, self._count + 1):
+            if record.protocol is not protocol:
+                protocol = record.protocol
+                rules = self._rules[protocol] if protocol else None
             if rules:
-                frames.append(state.pairer.place(self._count, record, rules))
+                frames.append(pairer.place(number, record, rules))
             else:
-                frames.append(state.pairer.place_unknown(self._count, record))
+                frames.append(pairer.place_unknown(number, record))
+        self._count += len(frames)
         return frames

@@ -96,16 +96,14 @@ class Session:
         batch: list[Frame] = []
         room = _BYTES_IN_A_BATCH
         try:
-            for event in events:
-                for frame in pipeline.feed(event):
+            for frame in _with_pauses(pipeline, events) if live else pipeline.feed_all(events):
+                if frame is not None:
                     batch.append(frame)
                     room -= len(frame.record.raw) + 1
-                    if room < 0:
-                        yield batch
-                        batch, room = [], _BYTES_IN_A_BATCH
-                if live and (batch or type(event) is Tick):
-                    yield batch
-                    batch, room = [], _BYTES_IN_A_BATCH
+                    if room >= 0:
+                        continue
+                yield batch
+                batch, room = [], _BYTES_IN_A_BATCH
         except BustapError:
             yield batch + pipeline.finish()
             raise
@@ -141,3 +139,12 @@ class Session:
         finally:
             for number, handler in before.items():
                 signal.signal(number, handler)
+
+
+def _with_pauses(pipeline: Pipeline, events: Iterator[Event]) -> Iterator[Frame | None]:
+    """The frames, and None wherever the next may be long in coming."""
+    for event in events:
+        frames = pipeline.feed(event)
+        yield from frames
+        if frames or type(event) is Tick:
+            yield None

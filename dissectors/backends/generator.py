@@ -124,6 +124,10 @@ class Generator(ABC):
         self._built_in = inside
         return code
 
+    def set_position(self, last: str, here: str) -> None:
+        """What stands for `q` and `p` in the expressions that follow."""
+        self._built_in.update({_LAST: last, HERE: here, LEFT: f"(e - {here})"})
+
     def block(self, nodes: n.Block) -> None:
         for node in nodes:
             getattr(self, f"_{type(node).__name__.lower()}")(node)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import Enum
+from functools import cache
 from struct import unpack_from
 from typing import Any
 
@@ -11,14 +12,25 @@ from dissectors.backends.generator import Generator, silent_width
 from dissectors.backends.output import Fault
 from dissectors.backends.sharing import share_subexpressions
 from dissectors.language import nodes as n
-from dissectors.language.expressions import BYTES, TEXT, Function, Operand, expression
-from dissectors.language.functions import byte
+from dissectors.language.expressions import (
+    BYTES,
+    TEXT,
+    Call,
+    Const,
+    Expr,
+    Function,
+    Operand,
+    Variable,
+    expression,
+)
+from dissectors.language.functions import big_endian, byte, little_endian, sliced
 from dissectors.language.names import Field
 from dissectors.language.protocol import Protocol
 from dissectors.language.texts import escaped
 from dissectors.results import Value
 
 _STRUCT_CODES = {1: "B", 2: "H", 4: "I"}
+_ORDERS = {big_endian: "big", little_endian: "little"}
 
 
 class Depth(Enum):
@@ -40,27 +52,41 @@ def compile_expressions(operands: Sequence[Operand], parameters: str) -> Callabl
 
 
 def _compile_alone(operands: Sequence[Operand], parameters: str, result: str) -> Callable[..., Any]:
-    generator = PythonGenerator(Depth.SUMMARY, frozenset())
+    """Reads past the end are rare, so the code that allows for them is compiled at the first."""
     shared, results = share_subexpressions([expression(each) for each in operands])
-    with generator.indented(f"def run({parameters}):"):
+
+    def write(generator: PythonGenerator) -> None:
         for variable, value in shared:
             generator.line(f"{generator.code_alone(variable)} = {generator.code_alone(value)}")
         generator.line(f"return {result.format(', '.join(map(generator.code_alone, results)))}")
+
+    @cache
+    def guarded() -> Callable[..., Any]:
+        generator = PythonGenerator(Depth.SUMMARY, frozenset())
+        with generator.indented(f"def run({parameters}):"):
+            write(generator)
+        return generator.load("run")
+
+    generator = PythonGenerator(Depth.SUMMARY, frozenset(), unguarded=True)
+    with generator.indented(f"def run({parameters}):"):
+        with generator.indented("try:"):
+            write(generator)
+        generator.line(f"except IndexError: return {generator.constant(guarded)}()({parameters})")
     return generator.load("run")
 
 
 def compile_layouts(protocol: Protocol, depth: Depth) -> Callable[..., Any]:
-    repeated = _repeated_fields(protocol) if depth is Depth.RECORD else frozenset()
-    generator = PythonGenerator(depth, repeated)
+    generator = PythonGenerator(depth, repeated_fields(protocol, depth))
     for layout in protocol.layouts:
         generator.layout(layout)
     return generator.load(generator.layout_name(protocol.layouts[0].name))
 
 
 class PythonGenerator(Generator):
-    def __init__(self, depth: Depth, repeated: frozenset[Field]) -> None:
+    def __init__(self, depth: Depth, repeated: frozenset[Field], unguarded: bool = False) -> None:
+        """`unguarded` code may raise IndexError where it should read zeros past the end."""
         super().__init__()
-        self._depth, self._repeated = depth, repeated
+        self._depth, self._repeated, self._unguarded = depth, repeated, unguarded
         self.builds_tree = depth is Depth.TREE
         self._globals = {
             "from_bytes": int.from_bytes,
@@ -77,12 +103,34 @@ class PythonGenerator(Generator):
 
     def layout(self, layout: n.Layout) -> None:
         parameters = ", ".join(["o, b, p, e, t, d", *map(self.code, layout.takes)])
-        with self.indented(f"def {self.layout_name(layout.name)}({parameters}):"):
+        with self._function(f"{self.layout_name(layout.name)}({parameters})"):
             self.line("q = p")
-            if self._depth is Depth.RECORD:
-                self.line("once, many, values = o.fields, o.repeated, o.values")
             self.block(layout.body)
             self.line(f"return p, {self.code(layout.gives)}")
+
+    @contextmanager
+    def _function(self, signature: str) -> Iterator[None]:
+        with self.indented(f"def {signature}:"):
+            if self._depth is Depth.RECORD:
+                self.line("once, many, values = o.fields, o.repeated, o.values")
+            yield
+
+    def code(self, expr: Expr) -> str:
+        match expr:
+            case Call(
+                _, function, (Call(_, inner, (Variable() as data, Const(_, at), Const(_, end))),)
+            ):
+                is_word = function in _ORDERS and inner is sliced and 0 <= at == end - 2
+                if is_word and self._unguarded:
+                    pair = [f"{self.code(data)}[{offset}]" for offset in (at, at + 1)]
+                    return self.number_from(pair, _ORDERS[function])
+        return super().code(expr)
+
+    def number_from(self, items: list[str], order: str) -> str:
+        number, *lower = items if order == "big" else reversed(items)
+        for item in lower:
+            number = f"({number} * 256 + {item})"
+        return number
 
     def constant(self, value: Any) -> str:
         if value is None or isinstance(value, int | str | bytes):
@@ -93,7 +141,8 @@ class PythonGenerator(Generator):
 
     def call(self, function: Function, arguments: list[str]) -> str:
         if function is byte and arguments[1].isdigit():
-            return "({0}[{1}] if len({0}) > {1} else 0)".format(*arguments)
+            template = "{0}[{1}]" if self._unguarded else "({0}[{1}] if len({0}) > {1} else 0)"
+            return template.format(*arguments)
         if isinstance(function.python, str):
             return function.python.format(*arguments)
         return f"{self.constant(function.python)}({', '.join(arguments)})"
@@ -110,10 +159,8 @@ class PythonGenerator(Generator):
         return f"o.{method}({', '.join(arguments)})"
 
     def integer(self, size: int, order: str) -> str:
-        if size == 1:
-            return "b[q]"
-        if size == 2:
-            return "(b[q] * 256 + b[q + 1])" if order == "big" else "(b[q] + b[q + 1] * 256)"
+        if size <= 2:
+            return self.number_from(["b[q]", "b[q + 1]"][:size], order)
         return f"from_bytes(b[q:p], {order!r})"
 
     @contextmanager
@@ -198,8 +245,10 @@ class PythonGenerator(Generator):
             self.block(rest)
 
 
-def _repeated_fields(protocol: Protocol) -> frozenset[Field]:
-    """The fields that one frame may have more than once."""
+def repeated_fields(protocol: Protocol, depth: Depth) -> frozenset[Field]:
+    """The fields that one frame's record may have more than once."""
+    if depth is not Depth.RECORD:
+        return frozenset()
     layouts = {layout.name: layout for layout in protocol.layouts}
 
     def most(nodes: n.Block, entered: tuple[str, ...]) -> Counter[Field]:

@@ -186,6 +186,13 @@ def where(condition: Operand, then: Operand, otherwise: Operand) -> Expr:
     return Call(kind, _WHERE, (expression(condition, BOOL, "where"), first, second))
 
 
+def substituted(expr: Expr, variable: Variable, value: Expr) -> Expr:
+    if isinstance(expr, Call):
+        arguments = tuple(substituted(each, variable, value) for each in expr.arguments)
+        return Call(expr.kind, expr.function, arguments)
+    return value if expr is variable else expr
+
+
 @cache
 def _operator(symbol: str, takes: Kind, gives: Kind, lua: str | None = None) -> Function:
     python, lua = f"({{0}} {symbol} {{1}})", f"({{0}} {lua or symbol} {{1}})"

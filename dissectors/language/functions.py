@@ -29,7 +29,7 @@ byte = Function(
     ((b"\x01\x02", 1, 2), (b"\x01", 1, 0), (b"\x01", -1, 0)),
 )
 
-_cut = Function(
+sliced = Function(
     "cut",
     (BYTES, INT, INT),
     BYTES,
@@ -44,7 +44,7 @@ end""",
 
 def cut(data: Operand, start: Operand, stop: Operand = 1 << 24) -> Expr:
     """`data[start:stop]`, as in Python."""
-    return _cut(data, start, stop)
+    return sliced(data, start, stop)
 
 
 big_endian = Function(

@@ -4,8 +4,9 @@ import argparse
 import os
 import sys
 from collections.abc import Callable, Iterable
+from io import TextIOWrapper
 from operator import attrgetter
-from typing import Any
+from typing import Any, TextIO
 
 from dissectors.bus import is_glitch
 from sniffer.cli.main import tell
@@ -32,8 +33,12 @@ class Listing:
         self._print: Callable[[Any], object]
         if args.format == "text":
             streams = len(args.sources) > 1 and not args.duplex
-            self._render = TextFormatter(verbose, _wants_colour(), streams).lines
-            self._print = sys.stdout.write
+            lines = TextFormatter(verbose, _wants_colour(), streams).lines
+            self._render, self._print = lines, sys.stdout.write
+            if _takes_plain_utf8(sys.stdout):
+                # Text from a second process would be encoded, decoded and encoded again.
+                self._render = lambda frames: lines(frames).encode(errors="backslashreplace")
+                self._print = sys.stdout.buffer.write
         else:
             spreadsheet = args.format == "readings" and not sys.stdout.isatty()
             header, self._render = line_format(args.format, args.decimal_comma, spreadsheet)
@@ -91,6 +96,12 @@ class Listing:
 def _after_the_frames(message: str) -> None:
     sys.stdout.flush()
     tell(message)
+
+
+def _takes_plain_utf8(stream: TextIO) -> bool:
+    """A terminal is left out, because only its text layer flushes each line."""
+    is_plain = isinstance(stream, TextIOWrapper) and os.linesep == "\n" and not stream.isatty()
+    return is_plain and stream.encoding.lower() == "utf-8"
 
 
 def _wants_colour() -> bool:

@@ -5,8 +5,11 @@ settle it. So the intact frames do not depend on how the bytes were chunked, or 
 Only a live clock, a turn of direction or the end of the stream cuts a wait short.
 """
 
+from collections.abc import Iterable
+
 from dissectors.bus import LONGEST_GLITCH, is_glitch
-from sniffer.events import Record
+from dissectors.results import REQUEST
+from sniffer.events import Chunk, Event, Record
 from sniffer.framing.context import Context
 from sniffer.framing.matcher import Matcher
 from sniffer.framing.patterns import MORE, Pattern, PatternIndex
@@ -50,6 +53,37 @@ class Framer:
         if self._scan > self._index.longest + 2 * LONGEST_UNKNOWN:
             records += self._give_up_settled(LONGEST_UNKNOWN)
         return records
+
+    def feed_routine(self, events: Iterable[Event], records: list[Record]) -> Event | None:
+        """Add the records of events that need no search, and give back the first other event.
+
+        Those are reads that hold just one frame, of the kind that `Matcher.match` takes at once.
+        The framer must be between frames.
+        """
+        context, link, direction = self._context, self._link, self.direction
+        patterns_at, times_of, stations = self._index.at, self._reads.whole, context.stations
+        for event in events:
+            if type(event) is not Chunk or event.link is not link or event.direction != direction:
+                return event
+            data = event.data
+            if not (patterns := patterns_at(data, 0)):
+                return event
+            pattern = patterns[0]
+            name, role, fills = pattern.name, pattern.role, pattern.fills
+            if not (
+                fills(data)
+                and (name, data[pattern.station]) in stations
+                and (role != REQUEST or context.last_role != REQUEST)
+                and (pattern.checked or pattern is context.last_pattern)
+            ):
+                return event
+            context.last_pattern, context.last_role, context.last_raw = pattern, role, data
+            first, last, arrivals = times_of(len(data), event.time)
+            records.append(Record(link, data, name, True, first, last, arrivals, direction))
+        return None
+
+    def is_between_frames(self) -> bool:
+        return not (self.buffer or self._matcher.noise)
 
     def flush(self) -> list[Record]:
         """No more bytes will join these."""
@@ -129,7 +163,7 @@ class Framer:
         first, last, arrivals = times
         if len(arrivals) > 1:
             context.learn_timing(arrivals)
-        station = raw[pattern.station_start : pattern.station_end]
+        station = raw[pattern.station]
         if (name, station) not in context.stations:
             context.remember(name, station)
         context.last_pattern, context.last_role, context.last_raw = pattern, pattern.role, raw

@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
 from math import prod
-from operator import contains
+from operator import and_, contains
 
 from dissectors.backends.python import compile_expression
-from dissectors.language import Protocol, Shape
+from dissectors.language import FRAME, Expr, Operand, Protocol, Shape, byte, cut, find, size
+from dissectors.language.expressions import expression, substituted
 from dissectors.language.protocol import LONGEST_PREFIX
+from sniffer.framing.sieve import SIFTED, Sieve
 
 NO, MORE = 0, -1
 """What `measure` gives in place of a length: no intact frame here, or too early to say."""
 
-_INDEXED = 8
 _NEARLY_ANY = 254
 
 
@@ -31,7 +32,15 @@ class Pattern:
         self.checked = self.framing.checked
         self.allowed = tuple(map(bytes, shape.allowed()))
         self.station_start, self.station_end = self.framing.station
+        self.station = slice(*self.framing.station)
+        self.fills = self._compile_fills
+        """Whether `measure` would take all of these bytes, told in one step."""
         self._reach = max(shape.reach, len(self.allowed))
+        self._unindexed = [
+            (offset, allowed)
+            for offset, allowed in enumerate(self.allowed)
+            if offset >= SIFTED and len(allowed) < 256
+        ]
 
     def mismatches(self, data: bytes, at: int) -> int:
         """How many of the prefix's bytes that are there differ from it."""
@@ -62,22 +71,18 @@ class Pattern:
     @cached_property
     def measure(self) -> Callable[[bytes, int, int], int]:
         """The length of the intact frame at an offset with so many bytes left, or NO or MORE."""
-        size, claimed, intact = len(self.allowed), self.claimed, intact_test(self.protocol)
+        prefix, claimed, intact = len(self.allowed), self.claimed, intact_test(self.protocol)
         shortest, longest = self.framing.shortest, self.framing.longest
         when = None if self.shape.when is True else compile_expression(self.shape.when)
-        unindexed = [
-            (offset, allowed)
-            for offset, allowed in enumerate(self.allowed)
-            if offset >= _INDEXED and len(allowed) < 256
-        ]
+        unindexed = self._unindexed
 
         def measure(data: bytes, at: int, left: int) -> int:
-            if left < size:
+            if left < prefix:
                 return MORE
             for offset, allowed in unindexed:
                 if data[at + offset] not in allowed:
                     return NO
-            if when and not when(data[at : at + size]):
+            if when and not when(data[at : at + prefix]):
                 return NO
             length = claimed(data, at)
             if not shortest <= length <= longest:
@@ -88,14 +93,24 @@ class Pattern:
 
         return measure
 
+    def _compile_fills(self, data: bytes) -> bool:
+        """A plain attribute is quicker to call than a cached property."""
+        framing, shape, whole = self.framing, self.shape, size(FRAME)
 
-class _ByMask(dict[int, tuple[Pattern, ...]]):
-    def __init__(self, patterns: Sequence[Pattern]) -> None:
-        self._patterns = patterns
+        def on_first(count: int, operand: Operand) -> Expr:
+            return substituted(expression(operand), FRAME, cut(FRAME, 0, count))
 
-    def __missing__(self, mask: int) -> tuple[Pattern, ...]:
-        self[mask] = found = tuple(p for bit, p in enumerate(self._patterns) if mask >> bit & 1)
-        return found
+        tests = [whole.between(max(framing.shortest, len(self.allowed)), framing.longest)]
+        tests += [byte(FRAME, offset).among(*allowed) for offset, allowed in self._unindexed]
+        if shape.when is not True:
+            tests.append(on_first(len(self.allowed), shape.when))
+        if shape.length is None:
+            found = find(FRAME, framing.terminator, 0)
+            tests.append((found >= 0) & (found + len(framing.terminator) == whole))
+        else:
+            tests.append(on_first(self._reach, shape.length) == whole)
+        self.fills = compile_expression(reduce(and_, tests) & framing.intact)
+        return self.fills(data)
 
 
 class PatternIndex:
@@ -110,31 +125,8 @@ class PatternIndex:
             if not pattern.weak and pattern.framing.checked and _is_telling(pattern)
         ]
         """Patterns with so much of a prefix that one wrong byte in it leaves enough."""
-        self._tables = [self._table(offset) for offset in range(_INDEXED)]
-        self._by_mask = _ByMask(self.patterns)
-
-    def _table(self, offset: int) -> list[int]:
-        """For each value of the byte at this offset, a bit for each pattern that allows it."""
-        masks, any_value = [0] * 256, 0
-        for bit, pattern in enumerate(self.patterns):
-            if offset >= len(pattern.allowed) or len(pattern.allowed[offset]) == 256:
-                any_value |= 1 << bit
-            else:
-                for value in pattern.allowed[offset]:
-                    masks[value] |= 1 << bit
-        return [mask | any_value for mask in masks]
-
-    def at(self, data: bytes, at: int) -> tuple[Pattern, ...]:
+        self.at = Sieve({each: each.allowed for each in self.patterns}).at
         """The patterns that the bytes at an offset do not rule out, the likeliest first."""
-        head = data[at : at + _INDEXED]
-        if len(head) == _INDEXED:
-            ta, tb, tc, td, te, tf, tg, th = self._tables
-            a, b, c, d, e, f, g, h = head
-            return self._by_mask[ta[a] & tb[b] & tc[c] & td[d] & te[e] & tf[f] & tg[g] & th[h]]
-        mask = -1
-        for table, value in zip(self._tables, head, strict=False):
-            mask &= table[value]
-        return self._by_mask[mask]
 
     def skip_noise(self, data: bytes, at: int) -> int:
         """The first offset from here at which a frame might start."""

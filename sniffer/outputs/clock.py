@@ -1,5 +1,6 @@
 """Frame times for people."""
 
+from math import floor, inf
 from time import localtime, strftime
 
 DATED_FROM = 100_000_000
@@ -17,15 +18,17 @@ class Clock:
 
     def __init__(self, pattern: str = "%H:%M:%S") -> None:
         self._pattern = pattern
-        self._second, self._second_text = -1, ""
+        self._second_text, self._second_starts = "", -inf
+        """The last second that was shown, and its start in milliseconds."""
 
     def text(self, time: float | None) -> str:
         if time is None:
             return ""
-        if not DATED_FROM <= time < _DATED_UNTIL:
-            return f"{time:.6f}"
-        milliseconds = int(time * 1000 + 0.5)
-        if milliseconds // 1000 != self._second:
-            self._second = milliseconds // 1000
-            self._second_text = strftime(self._pattern, localtime(self._second))
-        return self._second_text + _FRACTIONS[milliseconds % 1000]
+        milliseconds = time * 1000.0 + 0.5
+        if not 0.0 <= milliseconds - self._second_starts < 1000.0:
+            if not is_dated(milliseconds / 1000):
+                return f"{time:.6f}"
+            second = floor(milliseconds) // 1000
+            self._second_text = strftime(self._pattern, localtime(second))
+            self._second_starts = second * 1000.0
+        return self._second_text + _FRACTIONS[floor(milliseconds - self._second_starts)]

@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+from msgspec import msgpack
+
 from dissectors.profiles.model import Assignment, Profile
 from sniffer.decoding import Decoding
 from sniffer.events import SHARED, Link, Record
@@ -22,6 +24,8 @@ WORTH_IT_FROM = 3000
 """Frames. A shorter input is done before a second process would pay."""
 _AT_THE_WORKER, _MOST_WAITING = 4, 32
 _PIPE_SIZE = 1 << 20
+
+_encode, _decode = msgpack.Encoder().encode, msgpack.Decoder(list[tuple[Any, ...]]).decode
 
 Text = TypeVar("Text", str, bytes)
 
@@ -172,7 +176,7 @@ class _Packer:
             )
             for link, *facts, a in kinds
         ]
-        return marshal.dumps((shared, rows), 2)
+        return marshal.dumps((shared, _encode(rows)))
 
     def unpack(self, packed: bytes) -> list[Frame]:
         shared, rows = marshal.loads(packed)
@@ -183,7 +187,7 @@ class _Packer:
                 Record(link, raw, protocol, intact, time, end_time, (), SHARED, None, echo, reason),
                 dissector, role, address, reply_to, latency, request, assignment,
             )
-            for kind, raw, time, end_time, number, address, reply_to, latency, request in rows
+            for kind, raw, time, end_time, number, address, reply_to, latency, request in _decode(rows)
             for link, protocol, intact, echo, reason, role, dissector, assignment in (kinds[kind],)
         ]  # fmt: skip
 

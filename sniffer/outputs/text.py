@@ -28,12 +28,12 @@ class TextFormatter:
             if latency is None or frame.shown_latency is None:
                 line = f"{number} {time} {who} {summary}"
             else:
-                line = f"{number} {time} {who} {summary}{_reply_time(round(latency * 10_000))}"
+                line = f"{number} {time} {who} {summary}{_reply_time(round(latency * 1e4))}"
             if streams or record.link.network:
-                line = f"{line}  @ {record.link.name}"
+                line = f"{line}  @ {printable(record.link.name)}"
             if findings:
                 line = self._flagged(line, findings)
-            elif not line.isprintable():
+            elif not summary.isprintable():
                 line = printable(line)
             lines.append(line)
             if verbose:
@@ -61,7 +61,7 @@ def _reply_time(tenths_of_a_millisecond: int) -> str:
 
 @lru_cache(10_000)
 def _columns(protocol: str | None, address: str | None, role: str | None) -> str:
-    return f"{protocol or '-':12} {address or '':>11} {_ROLES[role]}"
+    return printable(f"{protocol or '-':12} {address or '':>11} {_ROLES[role]}")
 
 
 def _adds(finding: Finding, line: str) -> bool:

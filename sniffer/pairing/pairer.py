@@ -52,7 +52,8 @@ class Pairer:
         frame = Frame(number, record, rules.dissector, role, address)
         if role == RESPONSE:
             self._answer(frame, rules, content, key)
-            address = frame.address = frame.address or None
+            if not address:
+                address = frame.address = frame.address or None
         elif not record.echo:
             frame.expects_reply, pending = expects_reply, self._pending
             if waiting:
