@@ -8,7 +8,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from msgspec import msgpack
 
@@ -30,6 +30,12 @@ _encode, _decode = msgpack.Encoder().encode, msgpack.Decoder(list[tuple[Any, ...
 Text = TypeVar("Text", str, bytes)
 
 
+class _Job(NamedTuple):
+    """Kept in case the worker dies. The frames themselves would crowd the processor's cache."""
+
+    packed: bytes
+
+
 class SharedRenderer(Generic[Text]):
     """Gives the same output as `render` alone, in order, but perhaps some batches later.
 
@@ -42,17 +48,17 @@ class SharedRenderer(Generic[Text]):
         self._packer = _Packer(decoding)
         self._seen = 0
         self._worker: _Worker | None = None
-        self._waiting: deque[list[Frame] | Text] = deque()
-        """Frames that the worker has, and finished output that must follow theirs."""
+        self._waiting: deque[_Job | Text] = deque()
+        """What the worker has, and finished output that must follow its own."""
 
     def add(self, frames: list[Frame]) -> Iterator[Text]:
         if self._seen < WORTH_IT_FROM <= self._seen + len(frames):
-            self._worker = _start_worker(lambda rows: self._render(self._packer.unpack(rows)))
+            self._worker = _start_worker(self._do)
         self._seen += len(frames)
         yield from self._finished(_MOST_WAITING)
         worker = self._worker
-        if worker and worker.is_free() and worker.send(self._packer.pack(frames)):
-            self._waiting.append(frames)
+        if worker and worker.is_free() and worker.send(packed := self._packer.pack(frames)):
+            self._waiting.append(_Job(packed))
         else:
             self._waiting.append(self._render(frames))
         yield from self._finished(_MOST_WAITING)
@@ -66,13 +72,16 @@ class SharedRenderer(Generic[Text]):
             self._worker.close()
             self._worker = None
 
+    def _do(self, packed: bytes) -> Text:
+        return self._render(self._packer.unpack(packed))
+
     def _finished(self, may_wait: int) -> Iterator[Text]:
         while self._waiting:
             first, worker = self._waiting[0], self._worker
-            if not isinstance(first, list):
+            if not isinstance(first, _Job):
                 output = first
             elif worker is None:
-                output = self._render(first)
+                output = self._do(first.packed)
             elif len(self._waiting) <= may_wait and not worker.results.poll():
                 return
             else:
