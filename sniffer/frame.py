@@ -43,8 +43,11 @@ class Frame(Struct, gc=False, eq=False):
     @property
     def shown_latency(self) -> float | None:
         """None where a log's whole seconds make a guess of it."""
-        latency, end, start = self.latency, self.record.end_time, self.record.time
-        if latency is None or end is None or end % 1 or start is None:
+        end = self.record.end_time
+        if end is None or end % 1.0:
+            return self.latency
+        latency, start = self.latency, self.record.time
+        if latency is None or start is None:
             return latency
         # From the request's end to this frame's end, which are the times that a log gives.
         apart = latency + end - start

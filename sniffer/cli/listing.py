@@ -33,12 +33,11 @@ class Listing:
         self._print: Callable[[Any], object]
         if args.format == "text":
             streams = len(args.sources) > 1 and not args.duplex
-            lines = TextFormatter(verbose, _wants_colour(), streams).lines
-            self._render, self._print = lines, sys.stdout.write
+            formatter = TextFormatter(verbose, _wants_colour(), streams)
             if _takes_plain_utf8(sys.stdout):
-                # Text from a second process would be encoded, decoded and encoded again.
-                self._render = lambda frames: lines(frames).encode(errors="backslashreplace")
-                self._print = sys.stdout.buffer.write
+                self._render, self._print = formatter.utf8_lines, sys.stdout.buffer.write
+            else:
+                self._render, self._print = formatter.lines, sys.stdout.write
         else:
             spreadsheet = args.format == "readings" and not sys.stdout.isatty()
             header, self._render = line_format(args.format, args.decimal_comma, spreadsheet)

@@ -61,11 +61,11 @@ class Framer:
         The framer must be between frames.
         """
         context, link, direction = self._context, self._link, self.direction
-        patterns_at, times_of, stations = self._index.at, self._reads.whole, context.stations
+        patterns_at, stations, speed_is_known = self._index.at, context.stations, bool(link.line)
         for event in events:
             if type(event) is not Chunk or event.link is not link or event.direction != direction:
                 return event
-            data = event.data
+            data, time = event.data, event.time
             if not (patterns := patterns_at(data, 0)):
                 return event
             pattern = patterns[0]
@@ -78,7 +78,11 @@ class Framer:
             ):
                 return event
             context.last_pattern, context.last_role, context.last_raw = pattern, role, data
-            first, last, arrivals = times_of(len(data), event.time)
+            if speed_is_known or time is None:
+                first, last, arrivals = self._reads.whole(len(data), time)
+            else:
+                first = last = context.last_time = time
+                arrivals = ((len(data), time),)
             records.append(Record(link, data, name, True, first, last, arrivals, direction))
         return None
 

@@ -18,6 +18,13 @@ class TextFormatter:
         self._clock = Clock()
 
     def lines(self, frames: list[Frame]) -> str:
+        return "\n".join(self._each_line(frames))
+
+    def utf8_lines(self, frames: list[Frame]) -> bytes:
+        """Line by line, since one wide character would slow the encoding of all of them."""
+        return b"\n".join(map(str.encode, self._each_line(frames)))
+
+    def _each_line(self, frames: list[Frame]) -> list[str]:
         lines, clock = [], self._clock.text
         verbose, streams = self._verbose, self._streams
         for frame in frames:
@@ -39,7 +46,7 @@ class TextFormatter:
             if verbose:
                 lines += map(printable, _details(frame))
         lines.append("")
-        return "\n".join(lines)
+        return lines
 
     def _flagged(self, line: str, findings: list[Finding]) -> str:
         if not self._verbose:
