@@ -18,7 +18,7 @@ Details = tuple[Summary, list[Value], dict[str, Any]]
 _Attempt = Callable[[Output, bytes], Summary | None]
 
 DECODER_FAILED = "The description failed on this frame"
-OPTIMISTIC_AFTER = 1000
+OPTIMISTIC_AFTER = 5000
 """Frames. For fewer, compiling the layouts a second time would cost more than it saves."""
 
 _compiled = cache(compile_layouts)

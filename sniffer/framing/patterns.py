@@ -33,7 +33,7 @@ class Pattern:
         self.allowed = tuple(map(bytes, shape.allowed()))
         self.station_start, self.station_end = self.framing.station
         self.station = slice(*self.framing.station)
-        self.fills = self._compile_fills
+        self.fills: Callable[[bytes], bool] = self._compile_fills
         """Whether `measure` would take all of these bytes, told in one step."""
         self._reach = max(shape.reach, len(self.allowed))
         self._unindexed = [

@@ -188,15 +188,15 @@ class _Packer:
         return marshal.dumps((shared, _encode(rows)))
 
     def unpack(self, packed: bytes) -> list[Frame]:
-        shared, rows = marshal.loads(packed)
-        kinds = [self._kind(*each) for each in shared]
+        shared, encoded = marshal.loads(packed)
+        kinds, rows = [self._kind(*each) for each in shared], _decode(encoded)
         return [
             Frame(
                 number,
                 Record(link, raw, protocol, intact, time, end_time, (), SHARED, None, echo, reason),
                 dissector, role, address, reply_to, latency, request, assignment,
             )
-            for kind, raw, time, end_time, number, address, reply_to, latency, request in _decode(rows)
+            for kind, raw, time, end_time, number, address, reply_to, latency, request in rows
             for link, protocol, intact, echo, reason, role, dissector, assignment in (kinds[kind],)
         ]  # fmt: skip
 

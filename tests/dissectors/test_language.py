@@ -16,21 +16,17 @@ from bustap.describe import (
     Decoded,
     DescriptionError,
     Field,
-    Framing,
     Function,
     Group,
     If,
     Int,
     Layout,
     Let,
-    Namespace,
     Pairing,
     Problem,
-    Protocol,
     Reading,
     Repeat,
     Say,
-    Shape,
     Show,
     Switch,
     Use,
@@ -45,24 +41,20 @@ from bustap.describe import (
 from dissectors.backends.generator import DEEPEST
 from dissectors.backends.python import compile_expression, compile_expressions
 from dissectors.dissector import DECODER_FAILED, Dissector
+from tests.support.dissecting import careful_and_optimistic, toy
 
 A, B = Field("toy.a", "A"), Field("toy.b", "B")
 ODD = Problem("toy.odd", "warning", "Odd")
 x, y, name = var("x"), var("y"), var("name", TEXT)
 
 
-def toy(*body, more=()):
-    framing = Framing([Shape([1], 1)], True, 1, 1, (0, 1))
-    return Protocol(
-        "toy", "Toy", Namespace("toy"), framing, Pairing("", True), [Layout("toy", body), *more]
-    )
-
-
 def dissected(protocol, data):
     """Status, summary, findings as tuples, values and fields; the depths must agree."""
-    dissector = Dissector(protocol)
-    summary, values, fields = dissector.details(data, False, b"", {})
-    assert dissector.summary(data, False, b"", {}) == summary
+    careful, optimistic = careful_and_optimistic(protocol)
+    case = data, False, b"", {}
+    summary, values, fields = careful.details(*case)
+    assert careful.summary(*case) == optimistic.summary(*case) == summary
+    assert optimistic.details(*case) == (summary, values, fields)
     findings = [(each.code, each.start, each.end) for each in summary[2]]
     return summary[0], summary[1], findings, [each.value for each in values], fields
 

@@ -1,8 +1,11 @@
 """Short ways to dissect one frame or one exchange, and to look at the result."""
 
+import sys
 from functools import cache
 
 import bustap
+from bustap.describe import Framing, Layout, Namespace, Pairing, Protocol, Shape
+from dissectors.dissector import Dissector
 from sniffer.decoding import Decoding
 from sniffer.events import Link, Record
 from sniffer.pipeline import Pipeline
@@ -41,6 +44,21 @@ def placed(protocol, *frames, profile=None):
         record.role = "response" if position % 2 else "request"
         (frame,) = pipeline.feed(record)
     return frame
+
+
+def toy(*body, more=()):
+    framing = Framing([Shape([1], 1)], True, 1, 1, (0, 1))
+    return Protocol(
+        "toy", "Toy", Namespace("toy"), framing, Pairing("", True), [Layout("toy", body), *more]
+    )
+
+
+def careful_and_optimistic(protocol, settings=None):
+    """A dissector as it is at first, and as it is after many frames."""
+    optimistic = Dissector(protocol, settings, optimistic_after=0)
+    optimistic.summary(b"", False, b"", {})
+    optimistic.details(b"", False, b"", {})
+    return Dissector(protocol, settings, optimistic_after=sys.maxsize), optimistic
 
 
 def sure(frame):

@@ -157,6 +157,16 @@ def frames_of(events, decoding=None):
     return [frame for event in events for frame in pipeline.feed(event)] + pipeline.finish()
 
 
+def frames_in_bulk(events, decoding=None):
+    """The same, the way a file is read."""
+    pipeline = Pipeline(decoding)
+    return [*pipeline.feed_all(iter(events)), *pipeline.finish()]
+
+
+def described(frames):
+    return [(f.number, f.record, f.role, f.address, f.reply_to, f.latency) for f in frames]
+
+
 def tapped(sent, adapter):
     return frames_of(adapters.reads(Scenario(), sent, adapter))
 

@@ -3,11 +3,12 @@
 An input is a byte each for the protocol, the profile and flags; then a request and a frame.
 """
 
-from dissectors.dissector import DECODER_FAILED, Dissector
+from dissectors.dissector import DECODER_FAILED
 from sniffer.events import Link, Record
 from sniffer.pairing.rules import Rules
 from tests.fuzz.downstream import DECODING, pick, use
 from tests.fuzz.sealing import SEALS
+from tests.support.dissecting import careful_and_optimistic
 from tests.support.protocol_examples import EXCHANGES
 from tests.support.traffic import frames_of
 
@@ -62,11 +63,13 @@ def check(data):
     asked, raw = asked and seal(asked), body if flags & UNSEALED and body else seal(body)
     request = rules.content(asked) if rules.content else asked
     settings = {"owen.address_bits": 11} if flags & ELEVEN_BITS else {}
-    dissector = Dissector(DECODING.known[name], settings)
+    dissector, optimistic = careful_and_optimistic(DECODING.known[name], settings)
     arguments = raw, bool(flags & RESPONSE), request, pick(PROFILES[name], profile)
     brief, details = dissector.summary(*arguments), dissector.details(*arguments)
     assert DECODER_FAILED not in repr((brief, details[0])), brief
     assert brief == details[0], (brief, details[0])
+    assert optimistic.summary(*arguments) == brief
+    assert repr(optimistic.details(*arguments)) == repr(details)
     _check_spans(dissector.tree(*arguments), len(raw))
     if flags & DOWNSTREAM == DOWNSTREAM:
         link = Link("fuzz")
