@@ -1,6 +1,6 @@
 """Events in, frames out. A live port, a file and a test all run this same code."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from itertools import islice
 
 from sniffer.decoding import Decoding
@@ -12,6 +12,8 @@ from sniffer.pairing.pairer import Pairer
 
 MOST_LINKS = 4096
 """Beyond this, the link that was opened first is flushed and forgotten."""
+_ROUTINE_AFTER = 6
+"""Reads in a row that were just one frame each."""
 _READ_AHEAD = 256
 
 
@@ -52,21 +54,32 @@ class Pipeline:
 
     def feed_all(self, events: Iterator[Event]) -> Iterator[Frame]:
         """The same for each event, but quicker. It reads ahead, so it is not for a live source."""
-        event = next(events, None)
-        while event is not None:
-            yield from self.feed(event)
-            state = self._links[event.link] if type(event) is Chunk else None
-            event = None
-            if state and state.speaking and state.speaking.is_between_frames():
-                records: list[Record] = []
-                try:
-                    event = state.speaking.feed_routine(islice(events, _READ_AHEAD), records)
-                except Exception:
-                    yield from self._place(state, records)
-                    raise
-                yield from self._place(state, records)
-            if event is None:
-                event = next(events, None)
+        whole_reads = 0
+        event: Event | None
+        for event in events:
+            while event is not None:
+                frames = self.feed(event)
+                yield from frames
+                if not (frames and type(event) is Chunk and frames[-1].record.raw is event.data):
+                    whole_reads = 0
+                    break
+                whole_reads += 1
+                if whole_reads < _ROUTINE_AFTER:
+                    break
+                event = yield from self._routine(self._links[event.link], events)
+
+    def _routine(
+        self, state: _LinkState, events: Iterator[Event]
+    ) -> Generator[Frame, None, Event | None]:
+        records: list[Record] = []
+        assert state.speaking
+        try:
+            other = state.speaking.feed_routine(islice(events, _READ_AHEAD), records)
+        except Exception:
+            yield from self._place(state, records)
+            raise
+        yield from self._place(state, records)
+        return other
 
     def _turn(self, state: _LinkState, chunk: Chunk) -> list[Record]:
         if chunk.direction not in state.framers:
@@ -103,14 +116,15 @@ class Pipeline:
         return self._place(state, state.flush())
 
     def _place(self, state: _LinkState, records: list[Record]) -> list[Frame]:
-        frames, pairer, protocol, rules = [], state.pairer, None, None
-        for number, record in enumerate(records, self._count + 1):
+        frames, protocol, rules, number = [], None, None, self._count
+        for record in records:
+            number += 1
             if record.protocol is not protocol:
                 protocol = record.protocol
                 rules = self._rules[protocol] if protocol else None
             if rules:
-                frames.append(pairer.place(number, record, rules))
+                frames.append(state.pairer.place(number, record, rules))
             else:
-                frames.append(pairer.place_unknown(number, record))
-        self._count += len(frames)
+                frames.append(state.pairer.place_unknown(number, record))
+        self._count = number
         return frames

@@ -58,8 +58,9 @@ class Framer:
         """Add the records of events that need no search, and give back the first other event.
 
         Those are reads that hold just one frame, of the kind that `Matcher.match` takes at once.
-        The framer must be between frames.
         """
+        if self.buffer or self._matcher.noise:
+            return None
         context, link, direction = self._context, self._link, self.direction
         patterns_at, stations, speed_is_known = self._index.at, context.stations, bool(link.line)
         for event in events:
@@ -85,9 +86,6 @@ class Framer:
                 arrivals = ((len(data), time),)
             records.append(Record(link, data, name, True, first, last, arrivals, direction))
         return None
-
-    def is_between_frames(self) -> bool:
-        return not (self.buffer or self._matcher.noise)
 
     def flush(self) -> list[Record]:
         """No more bytes will join these."""

@@ -110,7 +110,7 @@ class Pattern:
         else:
             tests.append(on_first(self._reach, shape.length) == whole)
         self.fills = compile_expression(reduce(and_, tests) & framing.intact)
-        return self.fills(data)
+        return bool(self.fills(data))
 
 
 class PatternIndex:

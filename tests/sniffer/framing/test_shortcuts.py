@@ -60,9 +60,9 @@ def test_frames_read_ahead_come_out_before_the_source_s_error():
     link, frames = Link("test"), []
 
     def failing():
-        yield from (Chunk(link, raw) for raw in EXCHANGES[0].frames * 5)
+        yield from (Chunk(link, raw) for raw in EXCHANGES[0].frames * 20)
         raise BustapError("cut short")
 
     with pytest.raises(BustapError):
         frames.extend(Pipeline().feed_all(failing()))
-    assert [frame.raw for frame in frames] == [*EXCHANGES[0].frames] * 5
+    assert [frame.raw for frame in frames] == [*EXCHANGES[0].frames] * 20
