@@ -8,6 +8,7 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 
 from sniffer.errors import BustapError
+from sniffer.outputs.formats import refuse_misleading_name
 from sniffer.tui.model.capture import Capture
 from sniffer.tui.model.saving import target_exists
 from sniffer.tui.screens.dialogs import Dialog, Question
@@ -52,6 +53,7 @@ class SaveDialog(Dialog):
             if not path:
                 raise BustapError("Name a file")
             exists = target_exists(path, self._capture.inputs)
+            refuse_misleading_name(path, "name it .pcapng, .pcap, .jsonl, .csv or .readings.csv")
         except BustapError as error:
             self._hint.show([Fact("", str(error), "error")])
             return

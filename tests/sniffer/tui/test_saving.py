@@ -40,6 +40,7 @@ async def test_nothing_is_replaced_unasked_and_the_input_never():
         await user.does("wtwin.pcapng<enter>", "twin.pcapng is being read")
         await user.does("<ctrl+u>no/such.pcapng<enter>", "there is no folder")
         await user.does("<ctrl+u>.<enter>", "is not a file")
+        await user.does("<ctrl+u>frames.xlsx<enter>", "does not write .xlsx files")
         await user.does("<ctrl+u>old.pcapng<enter>", r"old\.pcapng exists")
         user.type("<enter><escape>")
         await user.sees_no("exists")
