@@ -35,9 +35,7 @@ class Catalogue:
 
     def apply(self, option: str, assignments: Assignments) -> dict[str, int]:
         """Carry out one `[ADDRESS=]NAME_OR_FILE`. Returns the settings that a site file makes."""
-        address, equals, name = option.partition("=")
-        if not equals or os.path.isfile(option):
-            address, name = EVERY_ADDRESS, option
+        address, name = _address_and_name(option)
         found = self._find(name, Path())
         if isinstance(found, Profile):
             try:
@@ -62,6 +60,13 @@ class Catalogue:
             except (ValueError, BustapError) as error:
                 raise BustapError(f'{name}: devices."{address}": {error}') from None
         return found.settings
+
+    def from_anywhere(self, option: str) -> str:
+        """The same option, with the whole path of any file that it names."""
+        address, name = _address_and_name(option)
+        is_shipped = any(path.stem == name.lower() for path in _SHIPPED.glob("*/*.toml"))
+        is_file = os.path.isfile(name) and not is_shipped
+        return f"{address}={os.path.abspath(name)}" if is_file else option
 
     def assign(self, address: str, profile: Profile, assignments: Assignments) -> None:
         """Raises ValueError if the address is none of the profile's protocol."""
@@ -121,3 +126,8 @@ class Catalogue:
             raise BustapError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
         except ProfileError as error:
             raise BustapError(f"{path}: {error}") from None
+
+
+def _address_and_name(option: str) -> tuple[str, str]:
+    address, equals, name = option.partition("=")
+    return (address, name) if equals and not os.path.isfile(option) else (EVERY_ADDRESS, option)

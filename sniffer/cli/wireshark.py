@@ -84,7 +84,8 @@ def _dotted(version: tuple[int, ...]) -> str:
 
 
 def _install(args: argparse.Namespace) -> int:
-    plugin = plugin_source(options.decoding_of(args))
+    decoding = options.decoding_of(args)
+    plugin = plugin_source(decoding)
     if tshark := Tshark.find(args.tshark):
         version = _version(tshark)
         where = install.places(tshark.folders(), version)
@@ -94,6 +95,8 @@ def _install(args: argparse.Namespace) -> int:
         tell("no tshark found to ask, so these are Wireshark's usual folders")
     arguments = [f"--plugin={os.path.abspath(path)}" for path in args.plugin]
     arguments += [f"--protocol={names}" for names in args.protocol]
+    arguments += [f"--profile={decoding.catalogue.from_anywhere(each)}" for each in args.profile]
+    arguments += [f"--set={name}={value}" for name, value in decoding.settings.items()]
     for line in install.install(where, plugin, install.launcher(arguments)):
         print(printable(line))
     if hasattr(os, "geteuid") and os.geteuid() == 0:

@@ -115,8 +115,8 @@ def _parser() -> argparse.ArgumentParser:
     for option in ("baud", "line"):
         parser.add_argument(f"--{option}", default="unset")
     # From `bustap wireshark install`.
-    parser.add_argument("--plugin", action="append", default=[])
-    parser.add_argument("--protocol", action="append", default=[])
+    for option in ("plugin", "protocol", "profile", "set"):
+        parser.add_argument(f"--{option}", action="append", default=[])
     return parser
 
 

@@ -60,7 +60,11 @@ def _is_abandoned(pipe: io.BufferedWriter) -> bool:
 
 def _decoding(args: argparse.Namespace) -> Decoding:
     lists = [args.protocols] if args.protocols.strip() else args.protocol
-    return Decoding([name for names in lists for name in names.split(",")], args.plugin)
+    protocols = [name for names in lists for name in names.split(",")]
+    # Only a filter needs them: the plugin has its own copy, which outlives a file that has moved.
+    profiles = args.profile if args.extcap_capture_filter.strip() else ()
+    settings = {name: int(value) for name, _, value in (each.partition("=") for each in args.set)}
+    return Decoding(protocols, args.plugin, profiles, settings)
 
 
 def _filter(args: argparse.Namespace, decoding: Decoding) -> Callable[[Frame], bool] | None:

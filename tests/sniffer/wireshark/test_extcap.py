@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+from sniffer.simulator.protocols import owen
 from sniffer.sources.live.ports import Port
 from sniffer.wireshark import extcap
 from tests.support import ROOT, decode_records, posix_only, program, run_bustap
@@ -57,6 +58,27 @@ def test_tshark_captures_a_gateway_with_a_users_protocol(home):
             client.sendall(READ + b"$012B7\r")
             assert lines_of(tshark) == ["owen\tRead dev", "dcon\tCommand $AA2"]
             assert client.recv(1) == b""
+
+
+def test_a_capture_filter_sees_the_installed_profile_and_setting(tmp_path):
+    (tmp_path / "boiler.toml").write_text('protocol = "owen"\n')
+    choices = ("--profile", "9=boiler.toml", "--set", "owen.address_bits=11")
+    arguments = ("wireshark", "install", "--tshark", program("tshark"), *choices)
+    assert run_bustap(*arguments, env=home_at(tmp_path), cwd=tmp_path).returncode == 0
+
+    def captured(*options):
+        with Server() as server:
+            options += ("-o", f"extcap.bustap_gateway.source:127.0.0.1:{server.port}")
+            with (
+                capturing(home_at(tmp_path), "bustap-gateway", 1, *options) as tshark,
+                server.accept() as client,
+            ):
+                client.sendall(READ + owen.frame(9, "PV", read=True, bits=11))
+                return lines_of(tshark)
+
+    assert captured("-f", 'profile == "boiler" && address == "9"') == ["owen\tRead PV"]
+    (tmp_path / "boiler.toml").unlink()
+    assert captured() == ["owen\tRead dev"]
 
 
 @posix_only
