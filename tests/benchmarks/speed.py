@@ -1,7 +1,9 @@
 """Whole-process speed and memory beside tshark, on frames that do not repeat."""
 
 import argparse
+import os
 import random
+import shutil
 import struct
 import tempfile
 from itertools import islice
@@ -60,10 +62,10 @@ def cost(run):
     return f"{run.seconds:.2f} s ({run.cpu_seconds:.2f} s CPU), {run.megabytes:.0f} MB"
 
 
-def race(work, path, count, ours, theirs, must, repeats):
+def race(work, path, count, ours, theirs, must, repeats, prefix=()):
     """One row. Both sides must print a line for each frame, or the race is void."""
     commands = [[*BUSTAP, "decode", path, *ours], ["tshark", "-n", "-r", path, *theirs]]
-    us, them = side_by_side(commands, repeats)
+    us, them = side_by_side([[*prefix, *each] for each in commands], repeats)
     assert us.lines == count and them.lines >= count, (us, them)
     return (f"{count:,} {work}", cost(us), cost(them), f"{them.seconds / us.seconds:.2f}x", must)
 
@@ -71,10 +73,12 @@ def race(work, path, count, ours, theirs, must, repeats):
 def rows(folder, counts):
     for count in counts:
         path = write_user0(folder / "modbus.pcap", modbus_frames, count)
+        listing = "Modbus RTU frames to summary lines"
+        yield race(listing, path, count, [], USER0_AS_RTU, "0.5x; 1x", 7)
+        if count == counts[-1] and shutil.which("taskset"):
+            one_core = ["taskset", "-c", min(os.sched_getaffinity(0))]
+            yield race(f"{listing}, on one core", path, count, [], USER0_AS_RTU, "", 3, one_core)
         repeats = 5 if count <= 100_000 else 3
-        yield race(
-            "Modbus RTU frames to summary lines", path, count, [], USER0_AS_RTU, "0.5x; 1x", repeats
-        )
         as_json = ["--format", "jsonl"], [*USER0_AS_RTU, "-T", "ek"]
         yield race("Modbus RTU frames to JSON Lines", path, count, *as_json, "1.5x; 3x", repeats)
     plugin = ["-X", f"lua_script:{ROOT / 'lua' / 'bustap.lua'}"]
