@@ -1,10 +1,10 @@
 """A protocol ready to run: its description, compiled piece by piece as it is first needed."""
 
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
-from dissectors.backends.optimistic import compile_optimistic
+from dissectors.backends.optimistic import Read, compile_optimistic
 from dissectors.backends.output import UNVOUCHED, Fault, Output, RecordOutput, TreeOutput
 from dissectors.backends.python import Depth, compile_layouts
 from dissectors.language.protocol import Protocol
@@ -15,18 +15,16 @@ Summary = tuple[str, str, list[Finding]]
 """Status, summary line and findings."""
 Details = tuple[Summary, list[Value], dict[str, Any]]
 """Also the values and the fields."""
-_Attempt = Callable[[Output, bytes], Summary | None]
 
 DECODER_FAILED = "The description failed on this frame"
 OPTIMISTIC_AFTER = 5000
 """Frames. For fewer, compiling the layouts a second time would cost more than it saves."""
 
 _compiled = cache(compile_layouts)
-_optimistic = cache(compile_optimistic)
 
 
 class Dissector:
-    """Each method is a pure function of the bytes, the role, the request and the profile."""
+    """`summary`, `details` and `tree` are pure functions of bytes, role, request and profile."""
 
     def __init__(
         self,
@@ -39,29 +37,12 @@ class Dissector:
         self.settings = settings or {}
         self._names = protocol.names
         self._frames_to_go = optimistic_after
-        self._try_summary: _Attempt | None = None
-        self._try_record: _Attempt | None = None
-
-    def summary(self, raw: bytes, is_response: bool, request: bytes, profile: Entries) -> Summary:
-        if attempt := self._try_summary:
-            output = Output(self._names, request, is_response, profile, self.settings)
-            if found := attempt(output, raw):
-                return found
-        else:
-            self._try_summary = self._optimistic_when_due(Depth.SUMMARY)
-        output = Output(self._names, request, is_response, profile, self.settings)
-        return _run(_compiled(self.protocol, Depth.SUMMARY), output, raw, None)
-
-    def details(self, raw: bytes, is_response: bool, request: bytes, profile: Entries) -> Details:
-        if attempt := self._try_record:
-            output = RecordOutput(self._names, request, is_response, profile, self.settings)
-            if found := attempt(output, raw):
-                return found, output.values, output.all_fields()
-        else:
-            self._try_record = self._optimistic_when_due(Depth.RECORD)
-        output = RecordOutput(self._names, request, is_response, profile, self.settings)
-        summary = _run(_compiled(self.protocol, Depth.RECORD), output, raw, None)
-        return summary, [] if summary[0] in UNVOUCHED else output.values, output.all_fields()
+        self.summary: Callable[[bytes, bool, bytes, Entries], Summary] = partial(
+            self._counted, Depth.SUMMARY, "summary", self._summary
+        )
+        self.details: Callable[[bytes, bool, bytes, Entries], Details] = partial(
+            self._counted, Depth.RECORD, "details", self._details
+        )
 
     def tree(self, raw: bytes, is_response: bool, request: bytes, profile: Entries) -> TreeNode:
         root = TreeNode(self.protocol.title, 0, len(raw))
@@ -69,9 +50,21 @@ class Dissector:
         _run(_compiled(self.protocol, Depth.TREE), output, raw, root)
         return root
 
-    def _optimistic_when_due(self, depth: Depth) -> _Attempt | None:
+    def _counted(self, depth: Depth, name: str, careful: Read, *frame: Any) -> Any:
+        """Stands under the name until its optimistic form is due, which then takes its place."""
         self._frames_to_go -= 1
-        return _optimistic(self.protocol, depth) if self._frames_to_go <= 0 else None
+        if self._frames_to_go <= 0:
+            setattr(self, name, compile_optimistic(self.protocol, depth, self.settings, careful))
+        return careful(*frame)
+
+    def _summary(self, raw: bytes, is_response: bool, request: bytes, profile: Entries) -> Summary:
+        output = Output(self._names, request, is_response, profile, self.settings)
+        return _run(_compiled(self.protocol, Depth.SUMMARY), output, raw, None)
+
+    def _details(self, raw: bytes, is_response: bool, request: bytes, profile: Entries) -> Details:
+        output = RecordOutput(self._names, request, is_response, profile, self.settings)
+        summary = _run(_compiled(self.protocol, Depth.RECORD), output, raw, None)
+        return summary, [] if summary[0] in UNVOUCHED else output.values, output.all_fields()
 
 
 def _run(read: Callable[..., Any], output: Output, raw: bytes, root: TreeNode | None) -> Summary:

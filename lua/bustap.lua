@@ -693,7 +693,7 @@ L.owen_0 = function(o, b, p, e, t, d, ...)
           elseif ((o.is_response and (0 < #o.request)) and (not ((math.floor(F.byte(o.request, 1) / 16) % 2) == 1))) then
             o:show(t, C[19], "acknowledge", q, p)
             o:say("Acknowledge")
-            v._9_ = p
+            v._8_ = p
             if ((e - p) == 0) then
               o:say((" " .. v.name_ .. ((v.hashed_ == 33795) and " (apply network settings)" or "")))
             elseif ((v.hashed_ == 29855) and (C[41][(e - p)] ~= nil)) then
@@ -736,11 +736,11 @@ L.owen_0 = function(o, b, p, e, t, d, ...)
               if d >= 32 then
                 error(o:too_complex(p, e))
               end
-              v._10_ = p
-              p, v._11_ = L.value_1(o, b, p, e, t, d + 1, v.hashed_, v.name_, v.key_, (((o.is_response and ((math.floor(F.byte(o.request, 1) / 16) % 2) == 1)) and (#o.request <= 8)) and ((#o.request == 8) and 1 or 0) or (-1)))
-              q = v._10_
+              v._9_ = p
+              p, v._10_ = L.value_1(o, b, p, e, t, d + 1, v.hashed_, v.name_, v.key_, (((o.is_response and ((math.floor(F.byte(o.request, 1) / 16) % 2) == 1)) and (#o.request <= 8)) and ((#o.request == 8) and 1 or 0) or (-1)))
+              q = v._9_
             end
-            q = v._9_
+            q = v._8_
             if not (F.cut(b, 2, (-2)) == F.cut(o.request, 2, (-2))) then
               o:report(C[33], ("The write had " .. ((v.hashed_ == 10024) and "another password" or ((0 < #F.cut(o.request, 4, (-2))) and F.spaced_hex(F.cut(o.request, 4, (-2))) or "no data"))), q, p)
             end
@@ -799,9 +799,9 @@ L.owen_0 = function(o, b, p, e, t, d, ...)
               if d >= 32 then
                 error(o:too_complex(p, e))
               end
-              v._12_ = p
-              p, v._13_ = L.value_1(o, b, p, e, t, d + 1, v.hashed_, v.name_, v.key_, (((o.is_response and ((math.floor(F.byte(o.request, 1) / 16) % 2) == 1)) and (#o.request <= 8)) and ((#o.request == 8) and 1 or 0) or (-1)))
-              q = v._12_
+              v._8_ = p
+              p, v._9_ = L.value_1(o, b, p, e, t, d + 1, v.hashed_, v.name_, v.key_, (((o.is_response and ((math.floor(F.byte(o.request, 1) / 16) % 2) == 1)) and (#o.request <= 8)) and ((#o.request == 8) and 1 or 0) or (-1)))
+              q = v._8_
             end
           end
           if p < e then
@@ -899,7 +899,7 @@ L.value_1 = function(o, b, p, e, t, d, ...)
     if (v.indexing_ == 1) then
       v.suffix_ = ("[" .. string.format("%.0f", F.big_endian(F.cut(o.request, 4, 6))) .. "]")
     end
-    v._2_ = p
+    v._1_ = p
     q, p = p, p + v.exception_length_
     if p > e or p < q then
       error(o:overrun("Data", q, e))
@@ -927,7 +927,7 @@ L.value_1 = function(o, b, p, e, t, d, ...)
         o:report(C[36], ("Index " .. string.format("%.0f", F.big_endian(F.cut(o.request, 4, 6))) .. " was asked for"), q, p)
       end
     end
-    q = v._2_
+    q = v._1_
     o:reading(t, v.name_, NULL, "", false, F.lookup(C[43], F.big_endian(F.owen_without_first_nibble(v.raw_)), "unknown exception"), "", v.key_, v.suffix_, 7, q, p)
   else
     v.guessed_ = false
@@ -937,22 +937,22 @@ L.value_1 = function(o, b, p, e, t, d, ...)
       if d >= 32 then
         error(o:too_complex(p, e))
       end
-      v._3_ = p
+      v._1_ = p
       p, v.value_ = L.interpret_4(o, b, p, e, t, d + 1, v.candidate_, F.cut(v.data_, 0, (#v.data_ - F.lookup(C[45], v.candidate_, 0))))
-      q = v._3_
+      q = v._1_
     end
     if (v.value_ == NULL) then
       if d >= 32 then
         error(o:too_complex(p, e))
       end
-      v._4_ = p
+      v._1_ = p
       p, v.readings_ = L.readings_2(o, b, p, e, t, d + 1, v.options_, v.data_, v.indexing_)
-      q = v._4_
+      q = v._1_
       if (#v.readings_ == 0) then
         v.relatives_ = ""
-        v._5_ = p
-        v._6_ = #v.options_
-        for i = 0, v._6_ - 1 do
+        v._1_ = p
+        v._2_ = #v.options_
+        for i = 0, v._2_ - 1 do
           v.position_ = i
           o.budget = o.budget - 1
           if o.budget < 0 then
@@ -960,22 +960,22 @@ L.value_1 = function(o, b, p, e, t, d, ...)
           end
           v.relatives_ = (v.relatives_ .. F.lookup(C[47], F.byte(v.options_, v.position_), ""))
         end
-        q = v._5_
+        q = v._1_
         if d >= 32 then
           error(o:too_complex(p, e))
         end
-        v._7_ = p
+        v._1_ = p
         p, v.readings_ = L.readings_2(o, b, p, e, t, d + 1, v.relatives_, v.data_, v.indexing_)
-        q = v._7_
+        q = v._1_
         v.guessed_ = (v.indexing_ == (-1))
       end
       if (#v.readings_ == 0) then
         if d >= 32 then
           error(o:too_complex(p, e))
         end
-        v._8_ = p
+        v._1_ = p
         p, v.readings_ = L.readings_2(o, b, p, e, t, d + 1, "\006\004\000\008\012\001\002\009\013\005\007\016\020\021\028 $\029!%PQ@A,-", v.data_, v.indexing_)
-        q = v._8_
+        q = v._1_
         v.guessed_ = true
       end
       if (#v.readings_ == 0) then
@@ -990,7 +990,7 @@ L.value_1 = function(o, b, p, e, t, d, ...)
     if ((((F.lookup(C[48], v.candidate_, 0) == 0) and (not ((v.value_ == 0) or ((1e-20 < math.abs(v.value_)) and (math.abs(v.value_) < 1000000000000000.0))))) and F.is_finite(v.value_)) or (((v.indexing_ == (-1)) and (F.lookup(C[48], v.candidate_, 0) == 4)) and (3 < (#v.data_ - F.lookup(C[45], v.candidate_, 0))))) then
       v.guessed_ = true
     end
-    v._9_ = p
+    v._1_ = p
     q, p = p, p + ((e - p) - F.lookup(C[45], v.candidate_, 0))
     if p > e or p < q then
       error(o:overrun("Data", q, e))
@@ -999,9 +999,9 @@ L.value_1 = function(o, b, p, e, t, d, ...)
     o:show(t, C[24], v.raw_, q, p)
     o:show(t, C[29], F.lookup(C[49], v.candidate_, ""), q, p)
     if (2 < #v.readings_) then
-      v._10_ = p
-      v._11_ = (math.floor(#v.readings_ / 2) - 1)
-      for i = 0, v._11_ - 1 do
+      v._2_ = p
+      v._3_ = (math.floor(#v.readings_ / 2) - 1)
+      for i = 0, v._3_ - 1 do
         v.position_ = i
         o.budget = o.budget - 1
         if o.budget < 0 then
@@ -1012,7 +1012,7 @@ L.value_1 = function(o, b, p, e, t, d, ...)
           o:show(t, C[30], ("as " .. F.lookup(C[49], (v.readings_[(2 * (v.position_ + 1)) + 1] or NULL), "") .. ": " .. F.shown((v.readings_[((2 * (v.position_ + 1)) + 1) + 1] or NULL), 7)), q, p)
         end
       end
-      q = v._10_
+      q = v._2_
     end
     if ((240 <= F.byte(v.raw_, 0)) and ((v.guessed_ and (#v.raw_ == 1)) or (((F.big_endian(F.cut(v.data_, 0, 2)) == 61440) and (#v.raw_ == 4)) and (v.guessed_ or (F.lookup(C[48], v.candidate_, 0) == 3))))) then
       v.guessed_ = true
@@ -1037,7 +1037,7 @@ L.value_1 = function(o, b, p, e, t, d, ...)
         o:report(C[36], ("Index " .. string.format("%.0f", F.big_endian(F.cut(o.request, 4, 6))) .. " was asked for"), q, p)
       end
     end
-    q = v._9_
+    q = v._1_
     o:reading(t, v.name_, v.value_, (((C[50][F.lookup(C[48], v.candidate_, 0)] ~= nil) and (((F.byte(v.raw_, (#v.raw_ - 1)) % 16) + math.floor(F.byte(v.raw_, (#v.raw_ - 1)) / 16)) <= 5)) and "s" or F.lookup(C[51], v.hashed_, "")), v.guessed_, ((C[52][v.hashed_] ~= nil) and F.lookup(F.lookup(C[53], v.hashed_, C[37]), v.value_, "") or ""), "", v.key_, v.suffix_, ((F.lookup(C[48], v.candidate_, 0) == 0) and ((2 * #v.raw_) - 1) or 15), q, p)
   end
   return p, NULL
@@ -1075,9 +1075,9 @@ L.readings_2 = function(o, b, p, e, t, d, ...)
     end
   end
   q = v._1_
-  v._4_ = p
-  v._5_ = #v.unlikely_
-  for i = 0, v._5_ - 1 do
+  v._1_ = p
+  v._2_ = #v.unlikely_
+  for i = 0, v._2_ - 1 do
     v.position_ = i
     o.budget = o.budget - 1
     if o.budget < 0 then
@@ -1085,7 +1085,7 @@ L.readings_2 = function(o, b, p, e, t, d, ...)
     end
     v.readings_[#v.readings_ + 1] = (v.unlikely_[v.position_ + 1] or NULL)
   end
-  q = v._4_
+  q = v._1_
   return p, v.readings_
 end
 L.exception_length_3 = function(o, b, p, e, t, d, ...)
@@ -1326,7 +1326,7 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
               o:report(C[120], (string.format("%.0f", (e - p)) .. " bytes for " .. string.format("%.0f", #v.channels_) .. " channel(s)"), q, p)
             end
             v.width_ = ((((((e - p) % 8) == 0) and ((F.ieee_float((F.cut(b, p, (p + 8))):reverse()) ~= 0) and ((F.ieee_float((F.cut(b, p, (p + 8))):reverse()) == 0) or ((1e-20 < math.abs(F.ieee_float((F.cut(b, p, (p + 8))):reverse()))) and (math.abs(F.ieee_float((F.cut(b, p, (p + 8))):reverse())) < 1000000000000000.0))))) and (not ((F.ieee_float((F.cut(b, p, (p + 4))):reverse()) ~= 0) and ((F.ieee_float((F.cut(b, p, (p + 4))):reverse()) == 0) or ((1e-20 < math.abs(F.ieee_float((F.cut(b, p, (p + 4))):reverse()))) and (math.abs(F.ieee_float((F.cut(b, p, (p + 4))):reverse())) < 1000000000000000.0)))))) and 8 or 4)
-            v._11_ = p
+            v._5_ = p
             v.index_ = 0
             while p < e do
               o.budget = o.budget - 1
@@ -1336,16 +1336,16 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
               if d >= 32 then
                 error(o:too_complex(p, e))
               end
-              v._12_ = p
-              p, v._13_ = L.value_7(o, b, p, e, t, d + 1, ("value " .. string.format("%.0f", (v.index_ + 1))), (((e - p) < v.width_) and (e - p) or v.width_), "", true, "", "", "")
-              q = v._12_
+              v._6_ = p
+              p, v._7_ = L.value_7(o, b, p, e, t, d + 1, ("value " .. string.format("%.0f", (v.index_ + 1))), (((e - p) < v.width_) and (e - p) or v.width_), "", true, "", "", "")
+              q = v._6_
               v.index_ = v.index_ + 1
             end
-            q = v._11_
+            q = v._5_
           end
         else
           o:say(("Read " .. "channel"))
-          v._14_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -1353,9 +1353,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._15_ = p
-          v._16_ = #v.channels_
-          for i = 0, v._16_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -1363,14 +1363,14 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._15_
-          q = v._14_
+          q = v._6_
+          q = v._5_
           o:say((((#v.channels_ == 1) and " " or "s ") .. F.ranges(v.channels_)))
         end
       elseif v._4_ == 2 then
         if o.is_response then
           o:say(("Written: " .. "channel"))
-          v._17_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -1378,9 +1378,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._18_ = p
-          v._19_ = #v.channels_
-          for i = 0, v._19_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -1388,15 +1388,15 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._18_
-          q = v._17_
+          q = v._6_
+          q = v._5_
           o:say((((#v.channels_ == 1) and " " or "s ") .. F.ranges(v.channels_)))
           if not ((not (4 <= #v.asked_)) or (v.mask_ == F.little_endian(F.cut(v.asked_, 0, 4)))) then
             o:report(C[121], ("The write was for " .. F.ranges(F.set_bits(F.little_endian(F.cut(v.asked_, 0, 4))))), q, p)
           end
         else
           o:say("Write")
-          v._20_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -1404,9 +1404,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._21_ = p
-          v._22_ = #v.channels_
-          for i = 0, v._22_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -1414,39 +1414,39 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._21_
-          q = v._20_
+          q = v._6_
+          q = v._5_
           if not ((((#v.channels_ == 0) and 0 or ((e - p) % #v.channels_)) == 0) and (C[128][((#v.channels_ == 0) and 0 or math.floor((e - p) / #v.channels_))] ~= nil)) then
             o:report(C[94], (string.format("%.0f", (e - p)) .. " bytes for " .. string.format("%.0f", #v.channels_) .. " channel(s)"), q, p)
             error(o:stop())
           end
           v.width_ = ((#v.channels_ == 0) and 0 or math.floor((e - p) / #v.channels_))
-          v._23_ = p
-          v._24_ = #v.channels_
-          for i = 0, v._24_ - 1 do
+          v._5_ = p
+          v._6_ = #v.channels_
+          for i = 0, v._6_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
               error(o:too_complex(p, e))
             end
             v.channel_ = (v.channels_[v.index_ + 1] or NULL)
-            v._25_ = p
-            v._26_ = o:open(t, "Channel", p, e)
+            v._7_ = p
+            v._8_ = o:open(t, "Channel", p, e)
             if d >= 32 then
               error(o:too_complex(p, e))
             end
-            v._27_ = p
-            p, v._28_ = L.value_7(o, b, p, e, v._26_, d + 1, ("channel" .. " " .. string.format("%.0f", v.channel_)), v.width_, "", false, "", "", "")
-            q = v._27_
-            o:close(v._26_, p, (string.format("%.0f", v.channel_)))
-            q = v._25_
+            v._9_ = p
+            p, v._10_ = L.value_7(o, b, p, e, v._8_, d + 1, ("channel" .. " " .. string.format("%.0f", v.channel_)), v.width_, "", false, "", "", "")
+            q = v._9_
+            o:close(v._8_, p, (string.format("%.0f", v.channel_)))
+            q = v._7_
           end
-          q = v._23_
+          q = v._5_
         end
       elseif v._4_ == 3 then
         if o.is_response then
           o:say(("Written: " .. "channel"))
-          v._29_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -1454,9 +1454,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._30_ = p
-          v._31_ = #v.channels_
-          for i = 0, v._31_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -1464,15 +1464,15 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._30_
-          q = v._29_
+          q = v._6_
+          q = v._5_
           o:say((((#v.channels_ == 1) and " " or "s ") .. F.ranges(v.channels_)))
           if not ((not (4 <= #v.asked_)) or (v.mask_ == F.little_endian(F.cut(v.asked_, 0, 4)))) then
             o:report(C[121], ("The write was for " .. F.ranges(F.set_bits(F.little_endian(F.cut(v.asked_, 0, 4))))), q, p)
           end
         else
           o:say("Write")
-          v._32_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -1480,9 +1480,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._33_ = p
-          v._34_ = #v.channels_
-          for i = 0, v._34_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -1490,34 +1490,34 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._33_
-          q = v._32_
+          q = v._6_
+          q = v._5_
           if not ((((#v.channels_ == 0) and 0 or ((e - p) % #v.channels_)) == 0) and (C[128][((#v.channels_ == 0) and 0 or math.floor((e - p) / #v.channels_))] ~= nil)) then
             o:report(C[94], (string.format("%.0f", (e - p)) .. " bytes for " .. string.format("%.0f", #v.channels_) .. " channel(s)"), q, p)
             error(o:stop())
           end
           v.width_ = ((#v.channels_ == 0) and 0 or math.floor((e - p) / #v.channels_))
-          v._35_ = p
-          v._36_ = #v.channels_
-          for i = 0, v._36_ - 1 do
+          v._5_ = p
+          v._6_ = #v.channels_
+          for i = 0, v._6_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
               error(o:too_complex(p, e))
             end
             v.channel_ = (v.channels_[v.index_ + 1] or NULL)
-            v._37_ = p
-            v._38_ = o:open(t, "Channel", p, e)
+            v._7_ = p
+            v._8_ = o:open(t, "Channel", p, e)
             if d >= 32 then
               error(o:too_complex(p, e))
             end
-            v._39_ = p
-            p, v._40_ = L.value_7(o, b, p, e, v._38_, d + 1, ("channel" .. " " .. string.format("%.0f", v.channel_)), v.width_, (((F.little_endian(F.cut(b, p, (p + v.width_))) == 0) or ((F.ieee_float((F.cut(b, p, (p + v.width_))):reverse()) ~= 0) and ((F.ieee_float((F.cut(b, p, (p + v.width_))):reverse()) == 0) or ((1e-20 < math.abs(F.ieee_float((F.cut(b, p, (p + v.width_))):reverse()))) and (math.abs(F.ieee_float((F.cut(b, p, (p + v.width_))):reverse())) < 1000000000000000.0))))) and "float" or ""), false, "", "", "")
-            q = v._39_
-            o:close(v._38_, p, (string.format("%.0f", v.channel_)))
-            q = v._37_
+            v._9_ = p
+            p, v._10_ = L.value_7(o, b, p, e, v._8_, d + 1, ("channel" .. " " .. string.format("%.0f", v.channel_)), v.width_, (((F.little_endian(F.cut(b, p, (p + v.width_))) == 0) or ((F.ieee_float((F.cut(b, p, (p + v.width_))):reverse()) ~= 0) and ((F.ieee_float((F.cut(b, p, (p + v.width_))):reverse()) == 0) or ((1e-20 < math.abs(F.ieee_float((F.cut(b, p, (p + v.width_))):reverse()))) and (math.abs(F.ieee_float((F.cut(b, p, (p + v.width_))):reverse())) < 1000000000000000.0))))) and "float" or ""), false, "", "", "")
+            q = v._9_
+            o:close(v._8_, p, (string.format("%.0f", v.channel_)))
+            q = v._7_
           end
-          q = v._35_
+          q = v._5_
         end
       elseif v._4_ == 4 then
         if o.is_response then
@@ -1591,7 +1591,7 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
       elseif v._4_ == 6 then
         if o.is_response then
           o:say("Archive")
-          v._41_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -1599,9 +1599,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._42_ = p
-          v._43_ = #v.channels_
-          for i = 0, v._43_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -1609,8 +1609,8 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._42_
-          q = v._41_
+          q = v._6_
+          q = v._5_
           if not ((not (4 <= #v.asked_)) or (v.mask_ == F.little_endian(F.cut(v.asked_, 0, 4)))) then
             o:report(C[120], "Not the channel that was asked for", q, p)
           end
@@ -1640,7 +1640,7 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           if (v.date_ ~= "") then
             o:say((" from " .. v.date_))
           end
-          v._44_ = p
+          v._5_ = p
           v.index_ = 0
           while p < e do
             o.budget = o.budget - 1
@@ -1649,32 +1649,32 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             v.date_ = F.pulsarm_row_date(v.stamp_, v.archive_, v.index_)
             v.suffix_ = (" " .. ((C[129][v.archive_] ~= nil) and C[129][v.archive_] or ("row " .. string.format("%.0f", (v.index_ + 1)))))
-            v._45_ = p
-            v._46_ = o:open(t, "Row", p, e)
+            v._6_ = p
+            v._7_ = o:open(t, "Row", p, e)
             if (((C[130][F.byte(b, p)] ~= nil) and F.only(F.cut(F.cut(b, p, (p + v.width_)), 1, 16777216), "\255")) and (4 <= v.width_)) then
               q, p = p, p + v.width_
               if p > e or p < q then
                 error(o:overrun("Data", q, e))
               end
-              o:show(v._46_, C[108], F.cut(b, q, p), q, p)
-              o:reading(v._46_, v.column_, NULL, "", false, "no data", v.date_, "", v.suffix_, 7, q, p)
+              o:show(v._7_, C[108], F.cut(b, q, p), q, p)
+              o:reading(v._7_, v.column_, NULL, "", false, "no data", v.date_, "", v.suffix_, 7, q, p)
               o:report(C[122], ("No data for " .. ((v.date_ ~= "") and v.date_ or ("row " .. string.format("%.0f", (v.index_ + 1))))), q, p)
             else
               if d >= 32 then
                 error(o:too_complex(p, e))
               end
-              v._47_ = p
-              p, v._48_ = L.value_7(o, b, p, e, v._46_, d + 1, v.column_, v.width_, "", v.may_be_wide_, v.suffix_, v.date_, "")
-              q = v._47_
+              v._8_ = p
+              p, v._9_ = L.value_7(o, b, p, e, v._7_, d + 1, v.column_, v.width_, "", v.may_be_wide_, v.suffix_, v.date_, "")
+              q = v._8_
             end
-            o:close(v._46_, p, ((v.date_ ~= "") and v.date_ or (string.format("%.0f", (v.index_ + 1)))))
-            q = v._45_
+            o:close(v._7_, p, ((v.date_ ~= "") and v.date_ or (string.format("%.0f", (v.index_ + 1)))))
+            q = v._6_
             v.index_ = v.index_ + 1
           end
-          q = v._44_
+          q = v._5_
         else
           o:say("Read archive")
-          v._49_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -1682,9 +1682,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._50_ = p
-          v._51_ = #v.channels_
-          for i = 0, v._51_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -1692,8 +1692,8 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._50_
-          q = v._49_
+          q = v._6_
+          q = v._5_
           if not (#v.channels_ == 1) then
             o:report(C[124], ("Asks for channels: " .. F.ranges(v.channels_)), q, p)
           end
@@ -1747,35 +1747,35 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           if ((((#v.channels_ == 0) and 0 or ((e - p) % #v.channels_)) == 0) and (((#v.channels_ == 0) and 0 or math.floor((e - p) / #v.channels_)) == 4)) then
             o:say("Reply")
             v.width_ = ((#v.channels_ == 0) and 0 or math.floor((e - p) / #v.channels_))
-            v._52_ = p
-            v._53_ = #v.channels_
-            for i = 0, v._53_ - 1 do
+            v._5_ = p
+            v._6_ = #v.channels_
+            for i = 0, v._6_ - 1 do
               v.index_ = i
               o.budget = o.budget - 1
               if o.budget < 0 then
                 error(o:too_complex(p, e))
               end
               v.channel_ = (v.channels_[v.index_ + 1] or NULL)
-              v._54_ = p
-              v._55_ = o:open(t, "Channel", p, e)
+              v._7_ = p
+              v._8_ = o:open(t, "Channel", p, e)
               if d >= 32 then
                 error(o:too_complex(p, e))
               end
-              v._56_ = p
-              p, v._57_ = L.value_7(o, b, p, e, v._55_, d + 1, ("pulse weight" .. " " .. string.format("%.0f", v.channel_)), v.width_, "float", false, "", "", "")
-              q = v._56_
-              o:show(v._55_, C[105], v.channel_, q, p)
-              o:close(v._55_, p, (string.format("%.0f", v.channel_)))
-              q = v._54_
+              v._9_ = p
+              p, v._10_ = L.value_7(o, b, p, e, v._8_, d + 1, ("pulse weight" .. " " .. string.format("%.0f", v.channel_)), v.width_, "float", false, "", "", "")
+              q = v._9_
+              o:show(v._8_, C[105], v.channel_, q, p)
+              o:close(v._8_, p, (string.format("%.0f", v.channel_)))
+              q = v._7_
             end
-            q = v._52_
+            q = v._5_
           else
             o:say("Reply, pulse weights not known")
             if not (not (4 <= #v.asked_)) then
               o:report(C[120], (string.format("%.0f", (e - p)) .. " bytes for " .. string.format("%.0f", #v.channels_) .. " channel(s)"), q, p)
             end
             v.width_ = 4
-            v._58_ = p
+            v._5_ = p
             v.index_ = 0
             while p < e do
               o.budget = o.budget - 1
@@ -1785,16 +1785,16 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
               if d >= 32 then
                 error(o:too_complex(p, e))
               end
-              v._59_ = p
-              p, v._60_ = L.value_7(o, b, p, e, t, d + 1, ("value " .. string.format("%.0f", (v.index_ + 1))), (((e - p) < v.width_) and (e - p) or v.width_), "float", true, "", "", "")
-              q = v._59_
+              v._6_ = p
+              p, v._7_ = L.value_7(o, b, p, e, t, d + 1, ("value " .. string.format("%.0f", (v.index_ + 1))), (((e - p) < v.width_) and (e - p) or v.width_), "float", true, "", "", "")
+              q = v._6_
               v.index_ = v.index_ + 1
             end
-            q = v._58_
+            q = v._5_
           end
         else
           o:say(("Read " .. "pulse weight"))
-          v._61_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -1802,9 +1802,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._62_ = p
-          v._63_ = #v.channels_
-          for i = 0, v._63_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -1812,14 +1812,14 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._62_
-          q = v._61_
+          q = v._6_
+          q = v._5_
           o:say((((#v.channels_ == 1) and " " or "s ") .. F.ranges(v.channels_)))
         end
       elseif v._4_ == 8 then
         if o.is_response then
           o:say(("Written: " .. "pulse weight"))
-          v._64_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -1827,9 +1827,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._65_ = p
-          v._66_ = #v.channels_
-          for i = 0, v._66_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -1837,15 +1837,15 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._65_
-          q = v._64_
+          q = v._6_
+          q = v._5_
           o:say((((#v.channels_ == 1) and " " or "s ") .. F.ranges(v.channels_)))
           if not ((not (4 <= #v.asked_)) or (v.mask_ == F.little_endian(F.cut(v.asked_, 0, 4)))) then
             o:report(C[121], ("The write was for " .. F.ranges(F.set_bits(F.little_endian(F.cut(v.asked_, 0, 4))))), q, p)
           end
         else
           o:say("Write")
-          v._67_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -1853,9 +1853,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._68_ = p
-          v._69_ = #v.channels_
-          for i = 0, v._69_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -1863,39 +1863,39 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._68_
-          q = v._67_
+          q = v._6_
+          q = v._5_
           if not ((((#v.channels_ == 0) and 0 or ((e - p) % #v.channels_)) == 0) and (((#v.channels_ == 0) and 0 or math.floor((e - p) / #v.channels_)) == 4)) then
             o:report(C[94], (string.format("%.0f", (e - p)) .. " bytes for " .. string.format("%.0f", #v.channels_) .. " channel(s)"), q, p)
             error(o:stop())
           end
           v.width_ = ((#v.channels_ == 0) and 0 or math.floor((e - p) / #v.channels_))
-          v._70_ = p
-          v._71_ = #v.channels_
-          for i = 0, v._71_ - 1 do
+          v._5_ = p
+          v._6_ = #v.channels_
+          for i = 0, v._6_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
               error(o:too_complex(p, e))
             end
             v.channel_ = (v.channels_[v.index_ + 1] or NULL)
-            v._72_ = p
-            v._73_ = o:open(t, "Channel", p, e)
+            v._7_ = p
+            v._8_ = o:open(t, "Channel", p, e)
             if d >= 32 then
               error(o:too_complex(p, e))
             end
-            v._74_ = p
-            p, v._75_ = L.value_7(o, b, p, e, v._73_, d + 1, ("pulse weight" .. " " .. string.format("%.0f", v.channel_)), v.width_, "float", false, "", "", "")
-            q = v._74_
-            o:close(v._73_, p, (string.format("%.0f", v.channel_)))
-            q = v._72_
+            v._9_ = p
+            p, v._10_ = L.value_7(o, b, p, e, v._8_, d + 1, ("pulse weight" .. " " .. string.format("%.0f", v.channel_)), v.width_, "float", false, "", "", "")
+            q = v._9_
+            o:close(v._8_, p, (string.format("%.0f", v.channel_)))
+            q = v._7_
           end
-          q = v._70_
+          q = v._5_
         end
       elseif v._4_ == 9 then
         if o.is_response then
           o:say("Reply")
-          v._76_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -1903,9 +1903,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._77_ = p
-          v._78_ = #v.channels_
-          for i = 0, v._78_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -1913,14 +1913,14 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._77_
-          q = v._76_
+          q = v._6_
+          q = v._5_
           if (4 <= #v.asked_) then
             v.channels_ = F.set_bits(F.little_endian(F.cut(v.asked_, 0, 4)))
           end
-          v._79_ = p
-          v._80_ = #v.channels_
-          for i = 0, v._80_ - 1 do
+          v._5_ = p
+          v._6_ = #v.channels_
+          for i = 0, v._6_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -1929,10 +1929,10 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             v.channel_ = (v.channels_[v.index_ + 1] or NULL)
             o:reading(t, ("line" .. " " .. string.format("%.0f", v.channel_)), F.bit_of(F.cut(b, (p - 4), p), (v.channel_ - 1)), "", false, F.lookup(C[131], F.bit_of(F.cut(b, (p - 4), p), (v.channel_ - 1)), ""), "", "", "", 7, q, p)
           end
-          q = v._79_
+          q = v._5_
         else
           o:say(("Test " .. "line"))
-          v._81_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -1940,9 +1940,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._82_ = p
-          v._83_ = #v.channels_
-          for i = 0, v._83_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -1950,8 +1950,8 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._82_
-          q = v._81_
+          q = v._6_
+          q = v._5_
           o:say((((#v.channels_ == 1) and " " or "s ") .. F.ranges(v.channels_)))
         end
       elseif v._4_ == 10 then
@@ -2008,9 +2008,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
               if d >= 32 then
                 error(o:too_complex(p, e))
               end
-              v._84_ = p
-              p, v._85_ = L.value_7(o, b, p, e, t, d + 1, v.key_, F.lookup(F.lookup(o.profile, v.key_, C[37]), "size", 4), "", false, "", "", "")
-              q = v._84_
+              v._5_ = p
+              p, v._6_ = L.value_7(o, b, p, e, t, d + 1, v.key_, F.lookup(F.lookup(o.profile, v.key_, C[37]), "size", 4), "", false, "", "", "")
+              q = v._5_
             elseif (v.parameter_ == 0) then
               q, p = p, p + 2
               if p > e then
@@ -2083,9 +2083,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
               if d >= 32 then
                 error(o:too_complex(p, e))
               end
-              v._86_ = p
-              p, v._87_ = L.value_7(o, b, p, e, t, d + 1, v.key_, v.width_, (((C[136][v.parameter_] ~= nil) or ((not (C[137][v.parameter_] ~= nil)) and ((F.ieee_float((F.cut(b, p, (p + 4))):reverse()) ~= 0) and ((F.ieee_float((F.cut(b, p, (p + 4))):reverse()) == 0) or ((1e-20 < math.abs(F.ieee_float((F.cut(b, p, (p + 4))):reverse()))) and (math.abs(F.ieee_float((F.cut(b, p, (p + 4))):reverse())) < 1000000000000000.0)))))) and "float" or "uint"), true, "", "", ((v.parameter_ == 9) and ("line format " .. F.lookup(C[139], F.byte(b, p), "not known")) or F.lookup(C[140], v.parameter_, "")))
-              q = v._86_
+              v._5_ = p
+              p, v._6_ = L.value_7(o, b, p, e, t, d + 1, v.key_, v.width_, (((C[136][v.parameter_] ~= nil) or ((not (C[137][v.parameter_] ~= nil)) and ((F.ieee_float((F.cut(b, p, (p + 4))):reverse()) ~= 0) and ((F.ieee_float((F.cut(b, p, (p + 4))):reverse()) == 0) or ((1e-20 < math.abs(F.ieee_float((F.cut(b, p, (p + 4))):reverse()))) and (math.abs(F.ieee_float((F.cut(b, p, (p + 4))):reverse())) < 1000000000000000.0)))))) and "float" or "uint"), true, "", "", ((v.parameter_ == 9) and ("line format " .. F.lookup(C[139], F.byte(b, p), "not known")) or F.lookup(C[140], v.parameter_, "")))
+              q = v._5_
               if (2 < v.width_) then
                 o:show(t, C[101], ("as 16 bits: " .. string.format("%.0f", F.little_endian(F.cut(b, (p - v.width_), ((p - v.width_) + 2))))), q, p)
               end
@@ -2143,9 +2143,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             if d >= 32 then
               error(o:too_complex(p, e))
             end
-            v._88_ = p
-            p, v._89_ = L.value_7(o, b, p, e, t, d + 1, v.key_, F.lookup(F.lookup(o.profile, v.key_, C[37]), "size", 4), "", false, "", "", "")
-            q = v._88_
+            v._5_ = p
+            p, v._6_ = L.value_7(o, b, p, e, t, d + 1, v.key_, F.lookup(F.lookup(o.profile, v.key_, C[37]), "size", 4), "", false, "", "", "")
+            q = v._5_
           elseif (v.parameter_ == 0) then
             q, p = p, p + 2
             if p > e then
@@ -2218,9 +2218,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             if d >= 32 then
               error(o:too_complex(p, e))
             end
-            v._90_ = p
-            p, v._91_ = L.value_7(o, b, p, e, t, d + 1, v.key_, v.width_, (((C[136][v.parameter_] ~= nil) or ((not (C[137][v.parameter_] ~= nil)) and ((F.ieee_float((F.cut(b, p, (p + 4))):reverse()) ~= 0) and ((F.ieee_float((F.cut(b, p, (p + 4))):reverse()) == 0) or ((1e-20 < math.abs(F.ieee_float((F.cut(b, p, (p + 4))):reverse()))) and (math.abs(F.ieee_float((F.cut(b, p, (p + 4))):reverse())) < 1000000000000000.0)))))) and "float" or "uint"), true, "", "", ((v.parameter_ == 9) and ("line format " .. F.lookup(C[139], F.byte(b, p), "not known")) or F.lookup(C[140], v.parameter_, "")))
-            q = v._90_
+            v._5_ = p
+            p, v._6_ = L.value_7(o, b, p, e, t, d + 1, v.key_, v.width_, (((C[136][v.parameter_] ~= nil) or ((not (C[137][v.parameter_] ~= nil)) and ((F.ieee_float((F.cut(b, p, (p + 4))):reverse()) ~= 0) and ((F.ieee_float((F.cut(b, p, (p + 4))):reverse()) == 0) or ((1e-20 < math.abs(F.ieee_float((F.cut(b, p, (p + 4))):reverse()))) and (math.abs(F.ieee_float((F.cut(b, p, (p + 4))):reverse())) < 1000000000000000.0)))))) and "float" or "uint"), true, "", "", ((v.parameter_ == 9) and ("line format " .. F.lookup(C[139], F.byte(b, p), "not known")) or F.lookup(C[140], v.parameter_, "")))
+            q = v._5_
             if (2 < v.width_) then
               o:show(t, C[101], ("as 16 bits: " .. string.format("%.0f", F.little_endian(F.cut(b, (p - v.width_), ((p - v.width_) + 2))))), q, p)
             end
@@ -2239,35 +2239,35 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           if ((((#v.channels_ == 0) and 0 or ((e - p) % #v.channels_)) == 0) and (((#v.channels_ == 0) and 0 or math.floor((e - p) / #v.channels_)) == 4)) then
             o:say("Reply")
             v.width_ = ((#v.channels_ == 0) and 0 or math.floor((e - p) / #v.channels_))
-            v._92_ = p
-            v._93_ = #v.channels_
-            for i = 0, v._93_ - 1 do
+            v._5_ = p
+            v._6_ = #v.channels_
+            for i = 0, v._6_ - 1 do
               v.index_ = i
               o.budget = o.budget - 1
               if o.budget < 0 then
                 error(o:too_complex(p, e))
               end
               v.channel_ = (v.channels_[v.index_ + 1] or NULL)
-              v._94_ = p
-              v._95_ = o:open(t, "Channel", p, e)
+              v._7_ = p
+              v._8_ = o:open(t, "Channel", p, e)
               if d >= 32 then
                 error(o:too_complex(p, e))
               end
-              v._96_ = p
-              p, v._97_ = L.value_7(o, b, p, e, v._95_, d + 1, ("module" .. " " .. string.format("%.0f", v.channel_)), v.width_, (((0 <= F.bcd(F.cut(b, p, (p + 4)))) and (99999999 < F.little_endian(F.cut(b, p, (p + 4))))) and "bcd" or "uint"), true, "", "", "")
-              q = v._96_
-              o:show(v._95_, C[105], v.channel_, q, p)
-              o:close(v._95_, p, (string.format("%.0f", v.channel_)))
-              q = v._94_
+              v._9_ = p
+              p, v._10_ = L.value_7(o, b, p, e, v._8_, d + 1, ("module" .. " " .. string.format("%.0f", v.channel_)), v.width_, (((0 <= F.bcd(F.cut(b, p, (p + 4)))) and (99999999 < F.little_endian(F.cut(b, p, (p + 4))))) and "bcd" or "uint"), true, "", "", "")
+              q = v._9_
+              o:show(v._8_, C[105], v.channel_, q, p)
+              o:close(v._8_, p, (string.format("%.0f", v.channel_)))
+              q = v._7_
             end
-            q = v._92_
+            q = v._5_
           else
             o:say("Reply, modules not known")
             if not (not (4 <= #v.asked_)) then
               o:report(C[120], (string.format("%.0f", (e - p)) .. " bytes for " .. string.format("%.0f", #v.channels_) .. " channel(s)"), q, p)
             end
             v.width_ = 4
-            v._98_ = p
+            v._5_ = p
             v.index_ = 0
             while p < e do
               o.budget = o.budget - 1
@@ -2277,16 +2277,16 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
               if d >= 32 then
                 error(o:too_complex(p, e))
               end
-              v._99_ = p
-              p, v._100_ = L.value_7(o, b, p, e, t, d + 1, ("value " .. string.format("%.0f", (v.index_ + 1))), (((e - p) < v.width_) and (e - p) or v.width_), (((0 <= F.bcd(F.cut(b, p, (p + 4)))) and (99999999 < F.little_endian(F.cut(b, p, (p + 4))))) and "bcd" or "uint"), true, "", "", "")
-              q = v._99_
+              v._6_ = p
+              p, v._7_ = L.value_7(o, b, p, e, t, d + 1, ("value " .. string.format("%.0f", (v.index_ + 1))), (((e - p) < v.width_) and (e - p) or v.width_), (((0 <= F.bcd(F.cut(b, p, (p + 4)))) and (99999999 < F.little_endian(F.cut(b, p, (p + 4))))) and "bcd" or "uint"), true, "", "", "")
+              q = v._6_
               v.index_ = v.index_ + 1
             end
-            q = v._98_
+            q = v._5_
           end
         else
           o:say(("Read " .. "module"))
-          v._101_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -2294,9 +2294,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._102_ = p
-          v._103_ = #v.channels_
-          for i = 0, v._103_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -2304,14 +2304,14 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._102_
-          q = v._101_
+          q = v._6_
+          q = v._5_
           o:say((((#v.channels_ == 1) and " " or "s ") .. F.ranges(v.channels_)))
         end
       elseif v._4_ == 15 then
         if o.is_response then
           o:say(("Written: " .. "module"))
-          v._104_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -2319,9 +2319,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._105_ = p
-          v._106_ = #v.channels_
-          for i = 0, v._106_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -2329,15 +2329,15 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._105_
-          q = v._104_
+          q = v._6_
+          q = v._5_
           o:say((((#v.channels_ == 1) and " " or "s ") .. F.ranges(v.channels_)))
           if not ((not (4 <= #v.asked_)) or (v.mask_ == F.little_endian(F.cut(v.asked_, 0, 4)))) then
             o:report(C[121], ("The write was for " .. F.ranges(F.set_bits(F.little_endian(F.cut(v.asked_, 0, 4))))), q, p)
           end
         else
           o:say("Write")
-          v._107_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -2345,9 +2345,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._108_ = p
-          v._109_ = #v.channels_
-          for i = 0, v._109_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -2355,39 +2355,39 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._108_
-          q = v._107_
+          q = v._6_
+          q = v._5_
           if not ((((#v.channels_ == 0) and 0 or ((e - p) % #v.channels_)) == 0) and (((#v.channels_ == 0) and 0 or math.floor((e - p) / #v.channels_)) == 4)) then
             o:report(C[94], (string.format("%.0f", (e - p)) .. " bytes for " .. string.format("%.0f", #v.channels_) .. " channel(s)"), q, p)
             error(o:stop())
           end
           v.width_ = ((#v.channels_ == 0) and 0 or math.floor((e - p) / #v.channels_))
-          v._110_ = p
-          v._111_ = #v.channels_
-          for i = 0, v._111_ - 1 do
+          v._5_ = p
+          v._6_ = #v.channels_
+          for i = 0, v._6_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
               error(o:too_complex(p, e))
             end
             v.channel_ = (v.channels_[v.index_ + 1] or NULL)
-            v._112_ = p
-            v._113_ = o:open(t, "Channel", p, e)
+            v._7_ = p
+            v._8_ = o:open(t, "Channel", p, e)
             if d >= 32 then
               error(o:too_complex(p, e))
             end
-            v._114_ = p
-            p, v._115_ = L.value_7(o, b, p, e, v._113_, d + 1, ("module" .. " " .. string.format("%.0f", v.channel_)), v.width_, (((0 <= F.bcd(F.cut(b, p, (p + 4)))) and (99999999 < F.little_endian(F.cut(b, p, (p + 4))))) and "bcd" or "uint"), true, "", "", "")
-            q = v._114_
-            o:close(v._113_, p, (string.format("%.0f", v.channel_)))
-            q = v._112_
+            v._9_ = p
+            p, v._10_ = L.value_7(o, b, p, e, v._8_, d + 1, ("module" .. " " .. string.format("%.0f", v.channel_)), v.width_, (((0 <= F.bcd(F.cut(b, p, (p + 4)))) and (99999999 < F.little_endian(F.cut(b, p, (p + 4))))) and "bcd" or "uint"), true, "", "", "")
+            q = v._9_
+            o:close(v._8_, p, (string.format("%.0f", v.channel_)))
+            q = v._7_
           end
-          q = v._110_
+          q = v._5_
         end
       elseif v._4_ == 25 then
         if o.is_response then
           o:say("Reply")
-          v._116_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -2395,9 +2395,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._117_ = p
-          v._118_ = #v.channels_
-          for i = 0, v._118_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -2405,14 +2405,14 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._117_
-          q = v._116_
+          q = v._6_
+          q = v._5_
           if (4 <= #v.asked_) then
             v.channels_ = F.set_bits(F.little_endian(F.cut(v.asked_, 0, 4)))
           end
-          v._119_ = p
-          v._120_ = #v.channels_
-          for i = 0, v._120_ - 1 do
+          v._5_ = p
+          v._6_ = #v.channels_
+          for i = 0, v._6_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -2421,10 +2421,10 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             v.channel_ = (v.channels_[v.index_ + 1] or NULL)
             o:reading(t, ("input" .. " " .. string.format("%.0f", v.channel_)), F.bit_of(F.cut(b, (p - 4), p), (v.channel_ - 1)), "", false, F.lookup(C[141], F.bit_of(F.cut(b, (p - 4), p), (v.channel_ - 1)), ""), "", "", "", 7, q, p)
           end
-          q = v._119_
+          q = v._5_
         else
           o:say(("Read " .. "input"))
-          v._121_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -2432,9 +2432,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._122_ = p
-          v._123_ = #v.channels_
-          for i = 0, v._123_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -2442,8 +2442,8 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._122_
-          q = v._121_
+          q = v._6_
+          q = v._5_
           o:say((((#v.channels_ == 1) and " " or "s ") .. F.ranges(v.channels_)))
         end
       elseif v._4_ == 62 then
@@ -2452,35 +2452,35 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           if ((((#v.channels_ == 0) and 0 or ((e - p) % #v.channels_)) == 0) and (((#v.channels_ == 0) and 0 or math.floor((e - p) / #v.channels_)) == 8)) then
             o:say("Reply")
             v.width_ = ((#v.channels_ == 0) and 0 or math.floor((e - p) / #v.channels_))
-            v._124_ = p
-            v._125_ = #v.channels_
-            for i = 0, v._125_ - 1 do
+            v._5_ = p
+            v._6_ = #v.channels_
+            for i = 0, v._6_ - 1 do
               v.index_ = i
               o.budget = o.budget - 1
               if o.budget < 0 then
                 error(o:too_complex(p, e))
               end
               v.channel_ = (v.channels_[v.index_ + 1] or NULL)
-              v._126_ = p
-              v._127_ = o:open(t, "Channel", p, e)
+              v._7_ = p
+              v._8_ = o:open(t, "Channel", p, e)
               if d >= 32 then
                 error(o:too_complex(p, e))
               end
-              v._128_ = p
-              p, v._129_ = L.value_7(o, b, p, e, v._127_, d + 1, ("flow" .. " " .. string.format("%.0f", v.channel_)), v.width_, "float", false, "", "", "")
-              q = v._128_
-              o:show(v._127_, C[105], v.channel_, q, p)
-              o:close(v._127_, p, (string.format("%.0f", v.channel_)))
-              q = v._126_
+              v._9_ = p
+              p, v._10_ = L.value_7(o, b, p, e, v._8_, d + 1, ("flow" .. " " .. string.format("%.0f", v.channel_)), v.width_, "float", false, "", "", "")
+              q = v._9_
+              o:show(v._8_, C[105], v.channel_, q, p)
+              o:close(v._8_, p, (string.format("%.0f", v.channel_)))
+              q = v._7_
             end
-            q = v._124_
+            q = v._5_
           else
             o:say("Reply, flows not known")
             if not (not (4 <= #v.asked_)) then
               o:report(C[120], (string.format("%.0f", (e - p)) .. " bytes for " .. string.format("%.0f", #v.channels_) .. " channel(s)"), q, p)
             end
             v.width_ = 8
-            v._130_ = p
+            v._5_ = p
             v.index_ = 0
             while p < e do
               o.budget = o.budget - 1
@@ -2490,16 +2490,16 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
               if d >= 32 then
                 error(o:too_complex(p, e))
               end
-              v._131_ = p
-              p, v._132_ = L.value_7(o, b, p, e, t, d + 1, ("value " .. string.format("%.0f", (v.index_ + 1))), (((e - p) < v.width_) and (e - p) or v.width_), "float", true, "", "", "")
-              q = v._131_
+              v._6_ = p
+              p, v._7_ = L.value_7(o, b, p, e, t, d + 1, ("value " .. string.format("%.0f", (v.index_ + 1))), (((e - p) < v.width_) and (e - p) or v.width_), "float", true, "", "", "")
+              q = v._6_
               v.index_ = v.index_ + 1
             end
-            q = v._130_
+            q = v._5_
           end
         else
           o:say(("Read " .. "flow"))
-          v._133_ = p
+          v._5_ = p
           q, p = p, p + 4
           if p > e then
             error(o:overrun("Channel mask", q, e))
@@ -2507,9 +2507,9 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
           v.mask_ = (b:byte(q + 1) + b:byte(q + 2) * 256 + b:byte(q + 3) * 65536 + b:byte(q + 4) * 16777216)
           o:show(t, C[106], v.mask_, q, p)
           v.channels_ = F.set_bits(v.mask_)
-          v._134_ = p
-          v._135_ = #v.channels_
-          for i = 0, v._135_ - 1 do
+          v._6_ = p
+          v._7_ = #v.channels_
+          for i = 0, v._7_ - 1 do
             v.index_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -2517,8 +2517,8 @@ L.pulsarm_6 = function(o, b, p, e, t, d, ...)
             end
             o:show(t, C[105], (v.channels_[v.index_ + 1] or NULL), q, p)
           end
-          q = v._134_
-          q = v._133_
+          q = v._6_
+          q = v._5_
           o:say((((#v.channels_ == 1) and " " or "s ") .. F.ranges(v.channels_)))
         end
       elseif v._4_ == 0 then
@@ -2722,86 +2722,86 @@ L.packet_9 = function(o, b, p, e, t, d, ...)
   q = v._1_
   v.body_ = F.cut(b, p, (p + v.length_))
   if (0 < v.length_) then
+    v._1_ = p
+    v._2_ = o:open(t, "Data block", p, e)
     v._3_ = p
-    v._4_ = o:open(t, "Data block", p, e)
-    v._5_ = p
-    v._6_ = e
-    v._7_ = p + v.length_
-    if v._7_ < p then
+    v._4_ = e
+    v._5_ = p + v.length_
+    if v._5_ < p then
       error(o:overrun("Data block", p, e))
     end
-    if v._7_ < e then
-      e = v._7_
+    if v._5_ < e then
+      e = v._5_
     end
-    o:attempt(v._7_ <= v._6_, function()
-      v._8_ = v.packet_type_
-      if v._8_ == 6 or v._8_ == 7 or v._8_ == 8 then
+    o:attempt(v._5_ <= v._4_, function()
+      v._6_ = v.packet_type_
+      if v._6_ == 6 or v._6_ == 7 or v._6_ == 8 then
         if (v.data_type_ == 128) then
           if d >= 32 then
             error(o:too_complex(p, e))
           end
-          v._9_ = p
-          p, v._10_ = L.parametric_14(o, b, p, e, v._4_, d + 1, v.owner_)
-          q = v._9_
+          v._7_ = p
+          p, v._8_ = L.parametric_14(o, b, p, e, v._2_, d + 1, v.owner_)
+          q = v._7_
         else
           if d >= 32 then
             error(o:too_complex(p, e))
           end
-          v._11_ = p
-          p, v._12_ = L.variable_10(o, b, p, e, v._4_, d + 1, v.data_type_, (v.packet_type_ ~= 6), v.owner_)
-          q = v._11_
+          v._7_ = p
+          p, v._8_ = L.variable_10(o, b, p, e, v._2_, d + 1, v.data_type_, (v.packet_type_ ~= 6), v.owner_)
+          q = v._7_
         end
-      elseif v._8_ == 1 or v._8_ == 4 or v._8_ == 10 or v._8_ == 12 then
-      elseif v._8_ == 0 then
+      elseif v._6_ == 1 or v._6_ == 4 or v._6_ == 10 or v._6_ == 12 then
+      elseif v._6_ == 0 then
         q, p = p, p + 1
         if p > e then
           error(o:overrun("Registration number", q, e))
         end
         v.nonce_ = (b:byte(q + 1))
-        o:show(v._4_, C[165], v.nonce_, q, p)
+        o:show(v._2_, C[165], v.nonce_, q, p)
         o:say((", number " .. string.format("%.0f", v.nonce_)))
-      elseif v._8_ == 2 then
+      elseif v._6_ == 2 then
         q, p = p, p + 1
         if p > e then
           error(o:overrun("Delay parameter", q, e))
         end
         v.delay_ = (b:byte(q + 1))
-        o:show(v._4_, C[166], v.delay_, q, p)
+        o:show(v._2_, C[166], v.delay_, q, p)
         o:say((", delay " .. string.format("%.0f", v.delay_)))
         if not (2 <= v.delay_) then
           o:report(C[192], "Forbidden delay parameter", q, p)
         end
-      elseif v._8_ == 3 then
+      elseif v._6_ == 3 then
         q, p = p, p + 1
         if p > e then
           error(o:overrun("Error", q, e))
         end
         v.error_ = (b:byte(q + 1))
-        o:show(v._4_, C[167], v.error_, q, p)
+        o:show(v._2_, C[167], v.error_, q, p)
         o:say((" " .. string.format("%.0f", v.error_) .. ": " .. F.lookup(C[206], v.error_, "unknown code")))
         o:report(C[193], ("Error" .. (" " .. string.format("%.0f", v.error_) .. ": " .. F.lookup(C[206], v.error_, "unknown code"))), q, p)
-      elseif v._8_ == 5 then
+      elseif v._6_ == 5 then
         q, p = p, p + 2
         if p > e then
           error(o:overrun("Length of the waiting packet", q, e))
         end
         v.waiting_ = (b:byte(q + 1) + b:byte(q + 2) * 256)
-        o:show(v._4_, C[168], v.waiting_, q, p)
+        o:show(v._2_, C[168], v.waiting_, q, p)
         o:say((" of " .. string.format("%.0f", v.waiting_) .. " bytes"))
-      elseif v._8_ == 9 then
+      elseif v._6_ == 9 then
         o:say((" via interface " .. string.format("%.0f", v.data_type_)))
         if (((#v.body_ == ((0 < F.little_endian(F.cut(v.body_, 8, 10))) and (F.little_endian(F.cut(v.body_, 8, 10)) + 18) or 14)) and ((F.cut(v.body_, 3, 6) ~= "\000\000\000") and (F.dibus_xor32(F.cut(v.body_, 0, 10)) == F.little_endian(F.cut(v.body_, 10, 14))))) and ((#v.body_ == 14) or (F.dibus_xor32(F.cut(v.body_, 14, (-4))) == F.little_endian(F.cut(v.body_, (-4), 16777216))))) then
           o:say(((((F.cut(v.body_, 0, 3) == "\001\001\001") or ((F.cut(v.body_, 3, 6) ~= "\001\001\001") and (C[148][F.byte(v.body_, 6)] ~= nil))) and " from " or " to ") .. F.dibus_dotted((((F.cut(v.body_, 0, 3) == "\001\001\001") or ((F.cut(v.body_, 3, 6) ~= "\001\001\001") and (C[148][F.byte(v.body_, 6)] ~= nil))) and F.cut(v.body_, 3, 6) or F.cut(v.body_, 0, 3))) .. ": "))
-          v._13_ = p
-          v._14_ = o:open(v._4_, "Redirected packet", p, e)
+          v._7_ = p
+          v._8_ = o:open(v._2_, "Redirected packet", p, e)
           if d >= 32 then
             error(o:too_complex(p, e))
           end
-          v._15_ = p
-          p, v._16_ = L.packet_9(o, b, p, e, v._14_, d + 1, (" of " .. F.dibus_dotted((((F.cut(v.body_, 0, 3) == "\001\001\001") or ((F.cut(v.body_, 3, 6) ~= "\001\001\001") and (C[148][F.byte(v.body_, 6)] ~= nil))) and F.cut(v.body_, 3, 6) or F.cut(v.body_, 0, 3)))))
-          q = v._15_
-          o:close(v._14_, p, "")
-          q = v._13_
+          v._9_ = p
+          p, v._10_ = L.packet_9(o, b, p, e, v._8_, d + 1, (" of " .. F.dibus_dotted((((F.cut(v.body_, 0, 3) == "\001\001\001") or ((F.cut(v.body_, 3, 6) ~= "\001\001\001") and (C[148][F.byte(v.body_, 6)] ~= nil))) and F.cut(v.body_, 3, 6) or F.cut(v.body_, 0, 3)))))
+          q = v._9_
+          o:close(v._8_, p, "")
+          q = v._7_
         else
           q, p = p, p + (e - p)
           if p > e or p < q then
@@ -2823,14 +2823,14 @@ L.packet_9 = function(o, b, p, e, t, d, ...)
         error(o:surplus("Data block", p, e))
       end
     end)
-    p, e = e, v._6_
-    q = v._5_
-    if v._7_ > e then
+    p, e = e, v._4_
+    q = v._3_
+    if v._5_ > e then
       error(o:overrun("Data block", q, e))
     end
-    o:show(v._4_, C[169], v.body_, q, p)
-    o:close(v._4_, p, "")
-    q = v._3_
+    o:show(v._2_, C[169], v.body_, q, p)
+    o:close(v._2_, p, "")
+    q = v._1_
     q, p = p, p + 4
     if p > e then
       error(o:overrun("Data checksum", q, e))
@@ -2902,16 +2902,16 @@ L.variable_10 = function(o, b, p, e, t, d, ...)
             v.value_ = (v.members_[0 + 1] or NULL)
           end
         else
-          v._3_ = p
+          v._1_ = p
           q, p = p, p + (e - p)
           if p > e or p < q then
             error(o:overrun("the data", q, e))
           end
           v.raw_ = F.cut(b, q, p)
           v.members_ = {}
-          v._4_ = p
-          v._5_ = ((32 < #v.raw_) and 9 or math.floor(#v.raw_ / 4))
-          for i = 0, v._5_ - 1 do
+          v._2_ = p
+          v._3_ = ((32 < #v.raw_) and 9 or math.floor(#v.raw_ / 4))
+          for i = 0, v._3_ - 1 do
             v.position_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -2919,8 +2919,8 @@ L.variable_10 = function(o, b, p, e, t, d, ...)
             end
             v.members_[#v.members_ + 1] = F.ieee_float((F.cut(v.raw_, (4 * v.position_), ((4 * v.position_) + 4))):reverse())
           end
-          q = v._4_
-          q = v._3_
+          q = v._2_
+          q = v._1_
           v.value_ = ((#v.raw_ == 1) and F.byte(v.raw_, 0) or F.byte_list(v.raw_))
           if ((0 < #v.raw_) and ((#v.raw_ % 4) == 0)) then
             o:show(t, C[173], ("as single: " .. F.shown(v.members_, 7)), q, p)
@@ -2930,12 +2930,12 @@ L.variable_10 = function(o, b, p, e, t, d, ...)
         if d >= 32 then
           error(o:too_complex(p, e))
         end
-        v._6_ = p
+        v._1_ = p
         p, v.described_ = L.type_12(o, b, p, e, t, d + 1, v.code_)
-        q = v._6_
+        q = v._1_
         v.guessed_ = ((v.described_[1 + 1] or NULL) == 1)
         if (v.kind_ == 19) then
-          v._7_ = p
+          v._1_ = p
           if (v.code_ == 19) then
             q, p = p, p + 2
             if p > e then
@@ -2987,12 +2987,12 @@ L.variable_10 = function(o, b, p, e, t, d, ...)
             v.quantity_ = math.floor(v.value_)
             o:show(t, C[175], v.quantity_, q, p)
           end
-          v._8_ = p
-          v._9_ = o:open(t, "Fragment", p, e)
+          v._2_ = p
+          v._3_ = o:open(t, "Fragment", p, e)
           v.members_ = {}
-          v._10_ = p
-          v._11_ = v.quantity_
-          for i = 0, v._11_ - 1 do
+          v._4_ = p
+          v._5_ = v.quantity_
+          for i = 0, v._5_ - 1 do
             v.position_ = i
             o.budget = o.budget - 1
             if o.budget < 0 then
@@ -3004,40 +3004,40 @@ L.variable_10 = function(o, b, p, e, t, d, ...)
               if d >= 32 then
                 error(o:too_complex(p, e))
               end
-              v._12_ = p
-              p, v.value_ = L.structure_13(o, b, p, e, v._9_, d + 1, v.part_code_, v.part_)
-              q = v._12_
+              v._6_ = p
+              p, v.value_ = L.structure_13(o, b, p, e, v._3_, d + 1, v.part_code_, v.part_)
+              q = v._6_
             else
               if d >= 32 then
                 error(o:too_complex(p, e))
               end
-              v._13_ = p
-              p, v.value_ = L.scalar_11(o, b, p, e, v._9_, d + 1, ((v.part_code_ - 1) + (v.part_code_ % 2)))
-              q = v._13_
+              v._6_ = p
+              p, v.value_ = L.scalar_11(o, b, p, e, v._3_, d + 1, ((v.part_code_ - 1) + (v.part_code_ % 2)))
+              q = v._6_
             end
             v.members_[#v.members_ + 1] = v.value_
           end
-          q = v._10_
+          q = v._4_
           v.value_ = v.members_
-          o:close(v._9_, p, "")
-          q = v._8_
-          q = v._7_
+          o:close(v._3_, p, "")
+          q = v._2_
+          q = v._1_
           v.suffix_ = (" from " .. string.format("%.0f", v.first_) .. v.owner_)
         else
           if d >= 32 then
             error(o:too_complex(p, e))
           end
-          v._14_ = p
+          v._1_ = p
           p, v.value_ = L.structure_13(o, b, p, e, t, d + 1, v.code_, v.described_)
-          q = v._14_
+          q = v._1_
         end
       else
         if d >= 32 then
           error(o:too_complex(p, e))
         end
-        v._15_ = p
+        v._1_ = p
         p, v.value_ = L.scalar_11(o, b, p, e, t, d + 1, v.kind_)
-        q = v._15_
+        q = v._1_
         if (0 < (e - p)) then
           v.guessed_ = true
         end
@@ -3246,10 +3246,10 @@ L.type_12 = function(o, b, p, e, t, d, ...)
       o:report(C[154], "A record has no fields", q, p)
       error(o:stop())
     end
-    v._3_ = p
-    v._4_ = v.quantity_
-    for i = 0, v._4_ - 1 do
-      v._5_ = i
+    v._2_ = p
+    v._3_ = v.quantity_
+    for i = 0, v._3_ - 1 do
+      v._4_ = i
       o.budget = o.budget - 1
       if o.budget < 0 then
         error(o:too_complex(p, e))
@@ -3267,22 +3267,22 @@ L.type_12 = function(o, b, p, e, t, d, ...)
       if d >= 32 then
         error(o:too_complex(p, e))
       end
-      v._6_ = p
+      v._5_ = p
       p, v.part_ = L.type_12(o, b, p, e, t, d + 1, v.part_code_)
-      q = v._6_
+      q = v._5_
       v.members_[#v.members_ + 1] = v.part_
       if (((v.part_[1 + 1] or NULL) == 1) or ((C[211][((v.part_code_ - 1) + (v.part_code_ % 2))] ~= nil) and ((((v.code_ - 1) + (v.code_ % 2)) == 125) or (((v.part_code_ - 1) + (v.part_code_ % 2)) ~= 125)))) then
         v.unsettled_ = 1
       end
     end
-    q = v._3_
+    q = v._2_
   end
   v.described_ = {}
   v.described_[#v.described_ + 1] = v.code_
   v.described_[#v.described_ + 1] = v.unsettled_
-  v._7_ = p
-  v._8_ = #v.members_
-  for i = 0, v._8_ - 1 do
+  v._1_ = p
+  v._2_ = #v.members_
+  for i = 0, v._2_ - 1 do
     v.position_ = i
     o.budget = o.budget - 1
     if o.budget < 0 then
@@ -3290,7 +3290,7 @@ L.type_12 = function(o, b, p, e, t, d, ...)
     end
     v.described_[#v.described_ + 1] = (v.members_[v.position_ + 1] or NULL)
   end
-  q = v._7_
+  q = v._1_
   return p, v.described_
 end
 L.structure_13 = function(o, b, p, e, t, d, ...)
@@ -3321,9 +3321,9 @@ L.structure_13 = function(o, b, p, e, t, d, ...)
         if d >= 32 then
           error(o:too_complex(p, e))
         end
-        v._6_ = p
+        v._5_ = p
         p, v.value_ = L.scalar_11(o, b, p, e, v._3_, d + 1, ((v.part_code_ - 1) + (v.part_code_ % 2)))
-        q = v._6_
+        q = v._5_
       end
       v.members_[#v.members_ + 1] = v.value_
       v.position_ = v.position_ + 1
@@ -3384,12 +3384,12 @@ L.structure_13 = function(o, b, p, e, t, d, ...)
       v.quantity_ = math.floor(v.value_)
       o:show(t, C[175], v.quantity_, q, p)
     end
-    v._7_ = p
-    v._8_ = o:open(t, "Fragment", p, e)
+    v._2_ = p
+    v._3_ = o:open(t, "Fragment", p, e)
     v.members_ = {}
-    v._9_ = p
-    v._10_ = v.quantity_
-    for i = 0, v._10_ - 1 do
+    v._4_ = p
+    v._5_ = v.quantity_
+    for i = 0, v._5_ - 1 do
       v.position_ = i
       o.budget = o.budget - 1
       if o.budget < 0 then
@@ -3401,30 +3401,30 @@ L.structure_13 = function(o, b, p, e, t, d, ...)
         if d >= 32 then
           error(o:too_complex(p, e))
         end
-        v._11_ = p
-        p, v.value_ = L.structure_13(o, b, p, e, v._8_, d + 1, v.part_code_, v.part_)
-        q = v._11_
+        v._6_ = p
+        p, v.value_ = L.structure_13(o, b, p, e, v._3_, d + 1, v.part_code_, v.part_)
+        q = v._6_
       else
         if d >= 32 then
           error(o:too_complex(p, e))
         end
-        v._12_ = p
-        p, v.value_ = L.scalar_11(o, b, p, e, v._8_, d + 1, ((v.part_code_ - 1) + (v.part_code_ % 2)))
-        q = v._12_
+        v._6_ = p
+        p, v.value_ = L.scalar_11(o, b, p, e, v._3_, d + 1, ((v.part_code_ - 1) + (v.part_code_ % 2)))
+        q = v._6_
       end
       v.members_[#v.members_ + 1] = v.value_
     end
-    q = v._9_
+    q = v._4_
     v.value_ = v.members_
-    o:close(v._8_, p, "")
-    q = v._7_
+    o:close(v._3_, p, "")
+    q = v._2_
   else
-    v._13_ = p
-    v._14_ = o:open(t, "Record", p, e)
+    v._2_ = p
+    v._3_ = o:open(t, "Record", p, e)
     v.members_ = {}
-    v._15_ = p
-    v._16_ = (#v.described_ - 2)
-    for i = 0, v._16_ - 1 do
+    v._4_ = p
+    v._5_ = (#v.described_ - 2)
+    for i = 0, v._5_ - 1 do
       v.position_ = i
       o.budget = o.budget - 1
       if o.budget < 0 then
@@ -3436,23 +3436,23 @@ L.structure_13 = function(o, b, p, e, t, d, ...)
         if d >= 32 then
           error(o:too_complex(p, e))
         end
-        v._17_ = p
-        p, v.value_ = L.structure_13(o, b, p, e, v._14_, d + 1, v.part_code_, v.part_)
-        q = v._17_
+        v._6_ = p
+        p, v.value_ = L.structure_13(o, b, p, e, v._3_, d + 1, v.part_code_, v.part_)
+        q = v._6_
       else
         if d >= 32 then
           error(o:too_complex(p, e))
         end
-        v._18_ = p
-        p, v.value_ = L.scalar_11(o, b, p, e, v._14_, d + 1, ((v.part_code_ - 1) + (v.part_code_ % 2)))
-        q = v._18_
+        v._6_ = p
+        p, v.value_ = L.scalar_11(o, b, p, e, v._3_, d + 1, ((v.part_code_ - 1) + (v.part_code_ % 2)))
+        q = v._6_
       end
       v.members_[#v.members_ + 1] = v.value_
     end
-    q = v._15_
+    q = v._4_
     v.value_ = v.members_
-    o:close(v._14_, p, "")
-    q = v._13_
+    o:close(v._3_, p, "")
+    q = v._2_
   end
   return p, v.value_
 end

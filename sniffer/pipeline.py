@@ -1,6 +1,6 @@
 """Events in, frames out. A live port, a file and a test all run this same code."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
 from sniffer.decoding import Decoding
@@ -14,7 +14,7 @@ MOST_LINKS = 4096
 """Beyond this, the link that was opened first is flushed and forgotten."""
 _ROUTINE_AFTER = 6
 """Reads in a row that were just one frame each."""
-_READ_AHEAD = 256
+_READ_AHEAD = 128
 
 
 class _LinkState:
@@ -52,34 +52,26 @@ class Pipeline:
             return self._break(event, state)
         return self._place(state, [event])
 
-    def feed_all(self, events: Iterator[Event]) -> Iterator[Frame]:
+    def feed_all(self, events: Iterator[Event]) -> Iterator[list[Frame]]:
         """The same for each event, but quicker. It reads ahead, so it is not for a live source."""
         whole_reads = 0
         event: Event | None
         for event in events:
             while event is not None:
-                frames = self.feed(event)
-                yield from frames
+                yield (frames := self.feed(event))
                 if not (frames and type(event) is Chunk and frames[-1].record.raw is event.data):
                     whole_reads = 0
                     break
                 whole_reads += 1
-                if whole_reads < _ROUTINE_AFTER:
+                state = self._links[event.link]
+                if whole_reads < _ROUTINE_AFTER or state.speaking is None:
                     break
-                event = yield from self._routine(self._links[event.link], events)
-
-    def _routine(
-        self, state: _LinkState, events: Iterator[Event]
-    ) -> Generator[Frame, None, Event | None]:
-        records: list[Record] = []
-        assert state.speaking
-        try:
-            other = state.speaking.feed_routine(islice(events, _READ_AHEAD), records)
-        except Exception:
-            yield from self._place(state, records)
-            raise
-        yield from self._place(state, records)
-        return other
+                records: list[Record] = []
+                try:
+                    event = state.speaking.feed_routine(islice(events, _READ_AHEAD), records)
+                finally:
+                    # Also before a source's error.
+                    yield self._place(state, records)
 
     def _turn(self, state: _LinkState, chunk: Chunk) -> list[Record]:
         if chunk.direction not in state.framers:

@@ -96,14 +96,16 @@ class Session:
         batch: list[Frame] = []
         room = _BYTES_IN_A_BATCH
         try:
-            for frame in _with_pauses(pipeline, events) if live else pipeline.feed_all(events):
-                if frame is not None:
+            for frames in _live(pipeline, events) if live else pipeline.feed_all(events):
+                for frame in frames:
                     batch.append(frame)
                     room -= len(frame.record.raw) + 1
-                    if room >= 0:
-                        continue
-                yield batch
-                batch, room = [], _BYTES_IN_A_BATCH
+                    if room < 0:
+                        yield batch
+                        batch, room = [], _BYTES_IN_A_BATCH
+                if live:
+                    yield batch
+                    batch, room = [], _BYTES_IN_A_BATCH
         except BustapError:
             yield batch + pipeline.finish()
             raise
@@ -141,10 +143,8 @@ class Session:
                 signal.signal(number, handler)
 
 
-def _with_pauses(pipeline: Pipeline, events: Iterator[Event]) -> Iterator[Frame | None]:
-    """The frames, and None wherever the next may be long in coming."""
+def _live(pipeline: Pipeline, events: Iterator[Event]) -> Iterator[list[Frame]]:
+    """Frames as soon as there are any, and a list for every tick."""
     for event in events:
-        frames = pipeline.feed(event)
-        yield from frames
-        if frames or type(event) is Tick:
-            yield None
+        if (frames := pipeline.feed(event)) or type(event) is Tick:
+            yield frames

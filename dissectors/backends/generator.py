@@ -129,8 +129,11 @@ class Generator(ABC):
         self._built_in.update({_LAST: last, HERE: here, LEFT: f"(e - {here})"})
 
     def block(self, nodes: n.Block) -> None:
+        # Temporaries end with their node. Python pays for every local name at every call.
+        in_use = self._temporaries
         for node in nodes:
             getattr(self, f"_{type(node).__name__.lower()}")(node)
+            self._temporaries = in_use
 
     def field(self, field: Field, value: str) -> None:
         self.line(self.output("show", self._parent, self.constant(field), value, "q", "p"))

@@ -5,55 +5,87 @@ it check each read: the position never goes back, so a window that ends exactly 
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from dissectors.backends.generator import DEEPEST
+from dissectors.backends.generator import DEEPEST, silent_width
+from dissectors.backends.output import Output, RecordOutput
 from dissectors.backends.python import Depth, PythonGenerator, repeated_fields
 from dissectors.language import nodes as n
+from dissectors.language.expressions import IS_RESPONSE, PROFILE, REQUEST, SETTINGS
 from dissectors.language.names import Field
 from dissectors.language.protocol import Protocol
+from dissectors.profiles.model import Entries
+
+_GIVEN = {IS_RESPONSE: "is_response", REQUEST: "request", PROFILE: "profile"}
+_PARAMETERS = ", ".join(_GIVEN.values())
+_NEW_OUTPUT = "Output(names, request, is_response, profile, settings)"
+_INLINED_LINES = 300
+"""Compiling takes time, so only the first cases of a description, the likeliest, get inlining."""
+
+Read = Callable[[bytes, bool, bytes, Entries], Any]
 
 
-def compile_optimistic(protocol: Protocol, depth: Depth) -> Callable[..., Any]:
-    """A function of an output and the bytes, which gives a summary or None. Not for the tree."""
-    return _OptimisticGenerator(protocol, depth).load("read")
+def compile_optimistic(
+    protocol: Protocol, depth: Depth, settings: Mapping[str, int], careful: Read
+) -> Read:
+    """Stands in for `careful`, a dissector's summary or details, and falls back on it."""
+    return _OptimisticGenerator(protocol, depth).compiled(settings, careful)
 
 
 class _OptimisticGenerator(PythonGenerator):
+    """For a summary, the output `o` is None until something needs it."""
+
     def __init__(self, protocol: Protocol, depth: Depth) -> None:
         super().__init__(depth, repeated_fields(protocol, depth), unguarded=True)
+        self._protocol = protocol
         self._layouts = {layout.name: layout for layout in protocol.layouts}
         self._uses = Counter(it.name for it in n.walk((*protocol.layouts,)) if type(it) is n.Use)
         self._called: list[str] = []
         self._level: int | None = 0
-        """How deep in layouts the code is: 1 in one that is inlined, None where only `d` knows."""
+        """How many layouts enclose the code in the first function. In the others only `d` knows."""
         self._known: int | None = 0
         """The value of `p`, if it is the same for every frame that gets here."""
         self._ahead = 0
         """Bytes that have been read but not yet added to `p`."""
         self._last_read: tuple[str, ...] = ()
-        with self._function("read(o, b)"):
-            self.line("p, e, said = 0, len(b), ''")
+        self._built_in.update({**_GIVEN, SETTINGS: "settings"})
+
+    def compiled(self, settings: Mapping[str, int], careful: Read) -> Read:
+        is_summary = self._depth is Depth.SUMMARY
+        self._globals.update(
+            Output=Output if is_summary else RecordOutput,
+            names=self._protocol.names,
+            settings=settings,
+            careful=careful,
+        )
+        with self.indented(f"def read(raw, {_PARAMETERS}):"):
+            self.line(f"o = {None if is_summary else _NEW_OUTPUT}")
+            self._open_record()
+            self.line("b = raw; p = 0; e = len(b); said = ''")
             self._move(0, 0)
             with self.indented("try:"):
-                self._filling(protocol.layouts[0].body)
-            self.line("except Exception: return None")
-            self.line("if not o.readings: return 'ok', said, []")
-            self.line("o.said = said")
-            self.line("return None if o.problems else o.conclude()")
+                self._filling(self._protocol.layouts[0].body)
+                self.line("if o is None: return 'ok', said, []")
+                self._throw_if("o.problems")
+                self.line("o.said = said")
+                self.line(f"return o.conclude(){'' if is_summary else ', values, o.all_fields()'}")
+            self.line("except Exception: pass")
+            self.line(f"return careful(raw, {_PARAMETERS})")
         self._level = None
         for name in self._called:
             self.layout(self._layouts[name])
+        return self.load("read")
 
     def layout(self, layout: n.Layout) -> None:
-        parameters = ", ".join(["o, b, p, e, d, said", *map(self.code, layout.takes)])
-        with self._function(f"{self.layout_name(layout.name)}({parameters})"):
+        parameters = ", ".join(["o, b, p, e, d, said", _PARAMETERS, *map(self.code, layout.takes)])
+        with self.indented(f"def {self.layout_name(layout.name)}({parameters}):"):
+            self._open_record()
             self._move(None, 0)
             self.block(layout.body)
-            self.line(f"return {self._position()}, said, {self.code(layout.gives)}")
+            self.line(f"return o, {self._position()}, said, {self.code(layout.gives)}")
 
     def variable(self, name: str) -> str:
         return f"v{self._level or 0}_{name}"
@@ -62,6 +94,7 @@ class _OptimisticGenerator(PythonGenerator):
         if method == "say":
             return f"said += {arguments[0]}"
         if method == "reading":
+            self._need_output()
             arguments = ("None", *arguments[1:-2], "0", "0")
         return super().output(method, *arguments)
 
@@ -99,6 +132,9 @@ class _OptimisticGenerator(PythonGenerator):
         if self._ahead:
             self.line(f"p = {self._position()}")
             self._move(None if self._known is None else self._known + self._ahead, 0)
+
+    def _need_output(self) -> None:
+        self.line(f"if o is None: o = {_NEW_OUTPUT}")
 
     def _throw_if(self, condition: str, method: str = "", *arguments: str) -> None:
         self.line(f"if {condition}: raise Fault")
@@ -155,6 +191,8 @@ class _OptimisticGenerator(PythonGenerator):
         super()._repeat(node)
 
     def _iteration(self, node: n.Repeat) -> None:
+        if not silent_width(node.body):
+            self._need_output()
         super()._iteration(node)
         self._settle()
         # Or a false count would keep the loop going long after the bytes have run out.
@@ -164,19 +202,26 @@ class _OptimisticGenerator(PythonGenerator):
     def _use(self, node: n.Use) -> None:
         layout, arguments = self._layouts[node.name], list(map(self.code, node.arguments))
         target = "_" if node.into is None else self.code(node.into)
-        if self._level == 0 and self._uses[node.name] == 1:
-            self._level = 1
+        level = self._level
+        if level is not None and self._is_worth_inlining(layout):
+            self._level = level + 1
             for parameter, argument in zip(layout.takes, arguments, strict=True):
                 self.line(f"{self.code(parameter)} = {argument}")
             self.block(layout.body)
             self.line(f"{target} = {self.code(layout.gives)}")
-            self._level = 0
+            self._level = level
             return
         if node.name not in self._called:
             self._called.append(node.name)
-        if self._level is None:
+        if level is None:
             self._throw_if(f"d >= {DEEPEST}")
-        depth = "d + 1" if self._level is None else str(self._level + 1)
-        given = ", ".join(["o, b", self._position(), "e", depth, "said", *arguments])
-        self.line(f"p, said, {target} = {self.layout_name(node.name)}({given})")
+        depth = "d + 1" if level is None else str(level + 1)
+        given = ", ".join(["o, b", self._position(), "e", depth, "said", _PARAMETERS, *arguments])
+        self.line(f"o, p, said, {target} = {self.layout_name(node.name)}({given})")
         self._move(None, 0)
+
+    def _is_worth_inlining(self, layout: n.Layout) -> bool:
+        if self._level == 0 and self._uses[layout.name] == 1:
+            return True
+        uses_no_other = not any(type(each) is n.Use for each in n.walk(layout.body))
+        return uses_no_other and len(self.lines) < _INLINED_LINES

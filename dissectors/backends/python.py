@@ -88,7 +88,7 @@ class PythonGenerator(Generator):
         super().__init__()
         self._depth, self._repeated, self._unguarded = depth, repeated, unguarded
         self.builds_tree = depth is Depth.TREE
-        self._globals = {
+        self._globals: dict[str, Any] = {
             "from_bytes": int.from_bytes,
             "Fault": Fault,
             "Value": Value,
@@ -103,17 +103,15 @@ class PythonGenerator(Generator):
 
     def layout(self, layout: n.Layout) -> None:
         parameters = ", ".join(["o, b, p, e, t, d", *map(self.code, layout.takes)])
-        with self._function(f"{self.layout_name(layout.name)}({parameters})"):
+        with self.indented(f"def {self.layout_name(layout.name)}({parameters}):"):
             self.line("q = p")
+            self._open_record()
             self.block(layout.body)
             self.line(f"return p, {self.code(layout.gives)}")
 
-    @contextmanager
-    def _function(self, signature: str) -> Iterator[None]:
-        with self.indented(f"def {signature}:"):
-            if self._depth is Depth.RECORD:
-                self.line("once, many, values = o.fields, o.repeated, o.values")
-            yield
+    def _open_record(self) -> None:
+        if self._depth is Depth.RECORD:
+            self.line("once, many, values = o.fields, o.repeated, o.values")
 
     def code(self, expr: Expr) -> str:
         match expr:

@@ -7,7 +7,7 @@ protocol's, values are full of zeros, and requests and replies have the same sha
 import random
 import struct
 from collections import Counter
-from itertools import accumulate
+from itertools import accumulate, chain
 
 from sniffer.pipeline import Pipeline
 from sniffer.simulator import adapters
@@ -160,7 +160,7 @@ def frames_of(events, decoding=None):
 def frames_in_bulk(events, decoding=None):
     """The same, the way a file is read."""
     pipeline = Pipeline(decoding)
-    return [*pipeline.feed_all(iter(events)), *pipeline.finish()]
+    return [*chain.from_iterable(pipeline.feed_all(iter(events))), *pipeline.finish()]
 
 
 def described(frames):

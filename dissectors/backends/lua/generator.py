@@ -73,7 +73,6 @@ class LuaGenerator(Generator):
         return Source(self._layouts[id(layouts[0])])
 
     def _layout(self, layout: n.Layout) -> None:
-        self._temporaries = 0
         opening = f"{self.layout_name(layout.name)} = function(o, b, p, e, t, d, ...)"
         with self.indented(opening, "end"):
             self.line("local v, q = {}, p")

@@ -1,6 +1,8 @@
 """Runs of Modbus registers and bits, numbered from their request and typed by a profile."""
 
-from struct import unpack
+from struct import Struct
+
+from msgspec.json import encode
 
 from dissectors.language import (
     ANY,
@@ -47,15 +49,14 @@ UNKNOWN = -1
 """In place of the first number, when the request was not seen."""
 SHOWN = 8
 
-_PATTERNS = [": " + ", ".join(["%d"] * count) for count in range(SHOWN + 1)]
-_LAYOUTS = [f">{count}H" for count in range(SHOWN + 1)]
+_UNPACKERS = [Struct(f">{count}H").unpack_from for count in range(SHOWN + 1)]
 
 
 def _first_registers(data: bytes) -> str:
     count = len(data) // 2
-    if count > SHOWN:
-        return _PATTERNS[SHOWN] % unpack(_LAYOUTS[SHOWN], data[: 2 * SHOWN]) + ", …"
-    return _PATTERNS[count] % unpack(_LAYOUTS[count], data[: 2 * count])
+    # The JSON encoder writes numbers several times as fast as Python's own formatting.
+    numbers = encode(_UNPACKERS[count if count < SHOWN else SHOWN](data)).decode()
+    return f": {numbers[1:-1].replace(',', ', ')}{', …' if count > SHOWN else ''}"
 
 
 first_registers = Function(

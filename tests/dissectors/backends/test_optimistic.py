@@ -1,6 +1,7 @@
 """The optimistic code agrees with the careful code, for any description and any bytes."""
 
 import random
+from functools import partial
 
 import pytest
 
@@ -36,7 +37,6 @@ from bustap.describe import (
 )
 from dissectors.backends.generator import DEEPEST
 from dissectors.backends.optimistic import compile_optimistic
-from dissectors.backends.output import Output
 from dissectors.backends.python import Depth
 from sniffer.events import Chunk, Link
 from tests.support.dissecting import careful_and_optimistic, toy
@@ -48,15 +48,23 @@ ODD = Problem("toy.odd", "warning", "Odd")
 x, index, raw = var("x"), var("index"), var("raw", BYTES)
 
 
+def optimistic_only(protocol):
+    """Gives None where it would fall back on the careful code."""
+    return compile_optimistic(protocol, Depth.SUMMARY, {}, lambda *frame: None)
+
+
 def attempt(protocol, data):
-    output = Output(protocol.names, b"", False, {}, {})
-    return compile_optimistic(protocol, Depth.SUMMARY)(output, data)
+    return optimistic_only(protocol)(data, False, b"", {})
 
 
 def _number(dice):
     return dice.choice(
         [x, x - 1, HERE % 3, LEFT, LEFT - 2, byte(FRAME, HERE), byte(FRAME, 3), word(FRAME, 1), 2]
     )
+
+
+def _use(name):
+    return If(LEFT > 1, [Int(None), Use(name, x + 1, into=x), Say(x)])
 
 
 def _nodes(dice, depth, layouts):
@@ -76,7 +84,7 @@ def _nodes(dice, depth, layouts):
         lambda: Check(x != 3, ODD, stop=dice.random() < 0.5),
         lambda: Reading("reading", _number(dice), plain=dice.random() < 0.5),
         lambda: Repeat(Int(NUMBER, 2), Show(NUMBER, HERE), times=_number(dice), index=index),
-        lambda: If(LEFT > 1, [Int(None), Use(dice.choice(layouts), x + 1, into=x), Say(x)]),
+        *(partial(_use, name) for name in dice.sample(layouts, min(len(layouts), 2))),
     ]
     nested = [
         lambda: If(condition(), inner(), dice.choice([[], inner(), If(condition(), inner())])),
@@ -98,7 +106,10 @@ def _nodes(dice, depth, layouts):
 def test_random_descriptions(seed):
     dice, names, without_findings = random.Random(seed), ["first", "second", "third"], 0
     for _ in range(40):
-        more = [Layout(name, _nodes(dice, 1, names), takes=[x], gives=x + HERE) for name in names]
+        more = [
+            Layout(name, _nodes(dice, 1, names[:count]), takes=[x], gives=x + HERE)
+            for name, count in zip(names, (0, 1, 3), strict=True)
+        ]
         protocol = toy(Let(x, 1), _nodes(dice, 3, names), Data(None, LEFT), more=more)
         careful, optimistic = careful_and_optimistic(protocol)
         for _ in range(40):
@@ -115,11 +126,8 @@ def test_the_bet_pays_on_nearly_all_frames_without_findings(protocol):
     link = Link("test", network=protocol == "modbus-tcp")
     raws = (raw for each in EXCHANGES if each.protocol == protocol for raw in each.frames)
     frames = [frame for frame in frames_of(Chunk(link, raw) for raw in raws) if not frame.findings]
-    read = compile_optimistic(frames[0].dissector.protocol, Depth.SUMMARY)
-    won = [
-        read(Output(f.dissector.protocol.names, f.request, f.role == "response", {}, {}), f.raw)
-        for f in frames
-    ]
+    read = optimistic_only(frames[0].dissector.protocol)
+    won = [read(frame.raw, frame.role == "response", frame.request, {}) for frame in frames]
     assert sum(map(bool, won)) >= 0.9 * len(frames)
 
 

@@ -3,6 +3,8 @@
 An input is a byte each for the protocol, the profile and flags; then a request and a frame.
 """
 
+from functools import cache
+
 from dissectors.dissector import DECODER_FAILED
 from sniffer.events import Link, Record
 from sniffer.pairing.rules import Rules
@@ -49,6 +51,12 @@ def seeds():
             yield head + bodies[0] * role + SEPARATOR + body
 
 
+@cache
+def _dissectors(name, eleven_bits):
+    settings = {"owen.address_bits": 11} if eleven_bits else {}
+    return careful_and_optimistic(DECODING.known[name], settings)
+
+
 def _check_spans(node, size):
     assert 0 <= node.start <= node.end <= size, node.text
     for child in node.children:
@@ -62,8 +70,7 @@ def check(data):
     asked, _, body = data[3:].partition(SEPARATOR)
     asked, raw = asked and seal(asked), body if flags & UNSEALED and body else seal(body)
     request = rules.content(asked) if rules.content else asked
-    settings = {"owen.address_bits": 11} if flags & ELEVEN_BITS else {}
-    dissector, optimistic = careful_and_optimistic(DECODING.known[name], settings)
+    dissector, optimistic = _dissectors(name, bool(flags & ELEVEN_BITS))
     arguments = raw, bool(flags & RESPONSE), request, pick(PROFILES[name], profile)
     brief, details = dissector.summary(*arguments), dissector.details(*arguments)
     assert DECODER_FAILED not in repr((brief, details[0])), brief

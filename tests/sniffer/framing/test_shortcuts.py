@@ -64,5 +64,6 @@ def test_frames_read_ahead_come_out_before_the_source_s_error():
         raise BustapError("cut short")
 
     with pytest.raises(BustapError):
-        frames.extend(Pipeline().feed_all(failing()))
+        for some in Pipeline().feed_all(failing()):
+            frames += some
     assert [frame.raw for frame in frames] == [*EXCHANGES[0].frames] * 20
