@@ -98,9 +98,6 @@ class _OptimisticGenerator(PythonGenerator):
             arguments = ("None", *arguments[1:-2], "0", "0")
         return super().output(method, *arguments)
 
-    def throw(self, fault: str) -> None:
-        self.line("raise Fault")
-
     def integer(self, size: int, order: str) -> str:
         return self.number_from([f"b[{at}]" for at in self._last_read], order)
 
