@@ -64,8 +64,7 @@ class Catalogue:
     def from_anywhere(self, option: str) -> str:
         """The same option, with the whole path of any file that it names."""
         address, name = _address_and_name(option)
-        is_shipped = any(path.stem == name.lower() for path in _SHIPPED.glob("*/*.toml"))
-        is_file = os.path.isfile(name) and not is_shipped
+        is_file = os.path.isfile(name) and not _shipped_file(name)
         return f"{address}={os.path.abspath(name)}" if is_file else option
 
     def assign(self, address: str, profile: Profile, assignments: Assignments) -> None:
@@ -78,9 +77,8 @@ class Catalogue:
 
     def text_of(self, name: str) -> str:
         """The file of a shipped profile."""
-        for path in _SHIPPED.glob("*/*.toml"):
-            if path.stem == name.lower():
-                return path.read_text(encoding="utf-8")
+        if path := _shipped_file(name):
+            return path.read_text(encoding="utf-8")
         raise self._no_such(name)
 
     def _find(self, name: str, folder: Path) -> "Profile | Site":
@@ -126,6 +124,10 @@ class Catalogue:
             raise BustapError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
         except ProfileError as error:
             raise BustapError(f"{path}: {error}") from None
+
+
+def _shipped_file(name: str) -> Path | None:
+    return next((path for path in _SHIPPED.glob("*/*.toml") if path.stem == name.lower()), None)
 
 
 def _address_and_name(option: str) -> tuple[str, str]:
