@@ -16,6 +16,7 @@ from tests.support.dissecting import (
     request,
     sure,
 )
+from tests.support.oversized import nested_records, redirects
 from tests.support.protocol_examples import (
     DIBUS_SCALARS,
     dibus_parametric,
@@ -258,28 +259,17 @@ def test_the_data_checksum_at_any_length(length):
     assert one(to_device(8, 1, data)).status == "ok"
 
 
-def _redirected(levels):
-    packet = to_device(4)
-    for _ in range(levels):
-        packet = to_device(9, 0, packet)
-    return packet
-
-
-def _nested_record(levels, rows=1):
-    return from_device(7, 17, b"\x01" + b"\x7d\x01" * levels + b"\x01" + b"\x2a" * rows)
-
-
 def test_nesting_and_sizes_that_a_device_could_use_are_within_the_limits():
-    assert codes(one(_redirected(20))) == codes(one(_nested_record(20))) == []
-    assert len(one(_nested_record(1, rows=32000)).values[0].value) == 32000
+    assert codes(one(redirects(20))) == codes(one(nested_records(20))) == []
+    assert len(one(nested_records(1, rows=32000)).values[0].value) == 32000
 
 
 @pytest.mark.parametrize(
     "raw",
     [
-        _redirected(100),
-        _nested_record(16000),
-        _nested_record(20, rows=32000),
+        redirects(100),
+        nested_records(16000),
+        nested_records(20, rows=32000),
         from_device(7, 20, b"A\0\x11\x01" + b"0\0" + b"2000000000\0"),
     ],
     ids=["redirects", "records", "items", "empty elements"],
