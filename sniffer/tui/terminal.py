@@ -2,12 +2,14 @@
 
 import asyncio
 import gc
+import io
 import os
 import signal
 import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from sniffer.errors import BustapError
 from sniffer.tui.app import BustapApp
@@ -17,13 +19,33 @@ from sniffer.tui.model.preferences import Preferences
 from sniffer.tui.model.saving import rescue
 from sniffer.words import counted
 
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
 _SWITCH_INTERVAL = 0.001
 """A repaint takes the GIL many times; at Python's usual 5 ms each, a key would lag."""
 _NEVER = 1 << 30
 _COLLECT_EVERY, _COLLECT_AFTER_REST = 30.0, 2.0
 
 
+class _Screen(io.FileIO):
+    """A failed write would end Textual's writing thread, and the app would wait for it for ever.
+
+    A terminal that is gone refuses writes before SIGHUP says so.
+    """
+
+    def write(self, data: "ReadableBuffer", /) -> int:
+        try:
+            return super().write(data)
+        except OSError:
+            return memoryview(data).nbytes
+
+
 def run(opener: Opener, capture: Capture | None, tell: Callable[[str], None]) -> int:
+    if sys.platform != "win32":
+        screen = io.BufferedWriter(_Screen(2, "w", closefd=False))
+        # Textual paints on this.
+        sys.__stderr__ = io.TextIOWrapper(screen, sys.stderr.encoding, "backslashreplace")  # type: ignore[misc]
     app = BustapApp(opener, capture, Preferences.load())
     sys.setswitchinterval(_SWITCH_INTERVAL)
     gc.freeze()
@@ -58,7 +80,7 @@ async def _collect_garbage(app: BustapApp) -> None:
 
 
 def _hang_up(app: BustapApp) -> None:
-    # Writing to a terminal that is gone would fail, and leave Textual waiting for its writer.
+    # The last messages have no terminal to go to either.
     nowhere = os.open(os.devnull, os.O_WRONLY)
     os.dup2(nowhere, 1)
     os.dup2(nowhere, 2)

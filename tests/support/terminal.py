@@ -16,7 +16,8 @@ _CONTROL = re.compile(rb"\x1b\[[0-9;?<>=]*[ -/]*[@-~]")
 class Terminal:
     """`output` is all that the command wrote since the last key."""
 
-    def __init__(self, *args, size=(160, 50), stdin=None, env=None):
+    def __init__(self, *args, size=(160, 50), stdin=None, env=None, controlling=True):
+        """Unless `controlling`, hanging up sends the command no signal."""
         import fcntl
         import termios
 
@@ -31,7 +32,7 @@ class Terminal:
             stderr=slave,
             env=os.environ | settings | (env or {}),
             start_new_session=True,
-            preexec_fn=lambda: fcntl.ioctl(1, termios.TIOCSCTTY, 0),
+            preexec_fn=lambda: controlling and fcntl.ioctl(1, termios.TIOCSCTTY, 0),
         )
         os.close(slave)
 

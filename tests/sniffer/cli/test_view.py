@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+import time
 from xml.etree import ElementTree
 
 import pytest
@@ -94,6 +95,25 @@ def test_an_unsaved_capture_is_kept_when_nobody_can_be_asked(ending, tmp_path):
         terminal.finish()
     (kept,) = tmp_path.rglob("unsaved-*.pcapng")
     assert "".join(record["raw"] for record in decode_records(kept)) == (EXCHANGE * 5).hex()
+
+
+@posix_only
+def test_it_is_kept_too_if_the_terminal_is_gone_before_the_signal_comes(tmp_path):
+    with Pty() as pty, Terminal("view", pty.name, controlling=False) as terminal:
+        terminal.expect("Waiting for frames")
+        pty.send(EXCHANGE * 5)
+        terminal.expect("10 frames")
+        terminal.hang_up()
+        # Each resize is painted, on a terminal that refuses every write.
+        for _ in range(40):
+            terminal.process.send_signal(signal.SIGWINCH)
+            pty.send(EXCHANGE)
+            time.sleep(0.1)
+        terminal.process.send_signal(signal.SIGHUP)
+        terminal.finish()
+    (kept,) = tmp_path.rglob("unsaved-*.pcapng")
+    saved = "".join(record["raw"] for record in decode_records(kept))
+    assert saved.startswith((EXCHANGE * 5).hex())
 
 
 def test_the_screenshots_show_the_sample_and_come_out_the_same_each_time(tmp_path):
